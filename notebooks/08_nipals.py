@@ -640,7 +640,10 @@ assert np.allclose(my_nipals(X, Y, 5), nipals(X, Y, 5).coef)
 # matrices, and can predict or drop its later components.
 
 # %% tags=["export", "hide-input"]
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
+from itertools import islice
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -722,7 +725,37 @@ def _power_iteration(S: Array) -> tuple[Array, bool]:
 # orthogonal scores, and no more than $\mathbf{X}$ has columns. And once
 # $\mathbf{X}^\top\mathbf{Y}$ or the score has shrunk to rounding error, there is
 # no direction left to find. Our bare loop would divide by that error. The
-# library's ends early, and says how many components it has.
+# library's ends early, and says how many components it has. Every algorithm
+# needs these rules, so each only yields its components, and `_collect` decides
+# how many to take.
+
+
+# %% tags=["export", "hide-input"]
+def _collect(steps: Callable, X: Array, Y: Array, n_components: int) -> PLSFit:
+    """Centre checked matrices, and take components until they give out.
+
+    `steps` yields each one's w, η, p and q, while XᵀY is not negligible.
+    """
+    (X, x_mean), (Y, y_mean) = centre(X), centre(Y)
+    most = min(n_components, len(X) - 1, X.shape[1])
+    W, R, P = np.zeros((3, X.shape[1], most))
+    T, Q = np.zeros((len(X), most)), np.zeros((Y.shape[1], most))
+    negligible, h = 1e-14 * norm(X) * norm(Y), 0
+    for w, eta, p, q in islice(steps(X, Y, negligible), most):
+        r = w - R @ (P.T @ w)  # the columns still to come are zero
+        spread = norm(eta - eta.sum() / len(eta)) / len(eta) ** 0.5
+        if spread <= 1e-14 * norm(x_mean * r):  # left by rounding the mean
+            break
+        W[:, h], R[:, h], T[:, h], P[:, h], Q[:, h] = w, r, eta, p, q
+        h += 1
+    return PLSFit(x_mean, y_mean, W, R, T, P, Q).truncate(h)
+
+
+def _checked(fit: Callable, X: Any, Y: Any, n_components: int) -> PLSFit:
+    """The entry to an algorithm: check the matrices, fit, and warn."""
+    found = fit(*_inputs.regression(X, Y, n_components), n_components)
+    _checks.warn(*_doubts.components(found, n_components))
+    return found
 
 
 # %% tags=["export", "hide-input"]
@@ -733,33 +766,21 @@ class _StalledFit(PLSFit):
     stalled: list[int]
 
 
-def _is_rounding(score: Array, w: Array, x_mean: Array) -> bool:
-    """Whether a score is no more than the rounding left by centring."""
-    spread = norm(score - score.sum() / len(score)) / len(score) ** 0.5
-    return bool(spread <= 1e-14 * norm(x_mean * w))
-
-
 def _nipals(X: Array, Y: Array, n_components: int) -> PLSFit:
     """NIPALS, for matrices that have been checked."""
-    (X, x_mean), (Y, y_mean) = centre(X), centre(Y)
-    most = min(n_components, len(X) - 1, X.shape[1])
-    W, P = np.zeros((2, X.shape[1], most))
-    T, Q = np.zeros((len(X), most)), np.zeros((Y.shape[1], most))
-    negligible, h = 1e-14 * norm(X) * norm(Y), 0
-    stalled: list[int] = []
-    while h < most and norm(S := X.T @ Y) > negligible:
-        W[:, h], converged = _power_iteration(S)
-        stalled += [] if converged else [h + 1]
-        T[:, h] = X @ W[:, h]
-        if _is_rounding(T[:, h], W[:, h], x_mean):
-            break
-        X, P[:, h] = deflate(X, T[:, h])
-        Y, Q[:, h] = deflate(Y, T[:, h])
-        h += 1
-    W, T, P, Q = W[:, :h], T[:, :h], P[:, :h], Q[:, :h]
-    R = W @ np.linalg.inv(P.T @ W)
-    parts = x_mean, y_mean, W, R, T, P, Q
-    return _StalledFit(*parts, stalled) if stalled else PLSFit(*parts)
+    converged = []
+
+    def steps(X: Array, Y: Array, negligible: float) -> Iterator:
+        while norm(S := X.T @ Y) > negligible:
+            w, reached = _power_iteration(S)
+            converged.append(reached)
+            eta = X @ w
+            (X, p), (Y, q) = deflate(X, eta), deflate(Y, eta)
+            yield w, eta, p, q
+
+    fit = _collect(steps, X, Y, n_components)
+    stalled = [a for a, reached in enumerate(converged, 1) if not reached]
+    return _StalledFit(**vars(fit), stalled=stalled) if stalled else fit
 
 
 def nipals(X: ArrayLike, Y: ArrayLike, n_components: int) -> PLSFit:
@@ -782,10 +803,7 @@ def nipals(X: ArrayLike, Y: ArrayLike, n_components: int) -> PLSFit:
     >>> nipals([[0], [1], [2]], [[1], [3], [5]], n_components=1).coef
     array([[2.]])
     """
-    X, Y = _inputs.regression(X, Y, n_components)
-    fit = _nipals(X, Y, n_components)
-    _checks.warn(*_doubts.components(fit, n_components))
-    return fit
+    return _checked(_nipals, X, Y, n_components)
 
 
 # %% tags=["hide-input"]

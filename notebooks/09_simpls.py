@@ -615,13 +615,14 @@ assert np.allclose(my_simpls(X, Y, 5), by_simpls.coef)
 # route](28_fast.ipynb).
 
 # %% tags=["export", "hide-input"]
+from collections.abc import Iterator
+from functools import partial
+
 from numpy.typing import ArrayLike
 
-from ffpls import _checks
 from ffpls._checks import Array
-from ffpls._entry import _doubts, _inputs
 from ffpls._fast import _leading_pair
-from ffpls.nipals import PLSFit, _is_rounding
+from ffpls.nipals import PLSFit, _checked, _collect
 
 
 def _project_out(A: Array, directions: Array) -> Array:
@@ -631,25 +632,17 @@ def _project_out(A: Array, directions: Array) -> Array:
     return A
 
 
-def _simpls(X: Array, Y: Array, n_components: int) -> PLSFit:
-    """SIMPLS, for matrices that have been checked."""
-    (X, x_mean), (Y, y_mean) = centre(X), centre(Y)
-    most = min(n_components, len(X) - 1, X.shape[1])
-    R, P, G = np.zeros((3, X.shape[1], most))
-    T, Q = np.zeros((len(X), most)), np.zeros((Y.shape[1], most))
-    S, negligible, h = X.T @ Y, 1e-14 * norm(X) * norm(Y), 0
-    while h < most and norm(S) > negligible:
-        R[:, h], _ = _leading_pair(S)
-        T[:, h] = score = X @ R[:, h]
-        if _is_rounding(score, R[:, h], x_mean):
-            break
-        P[:, h] = X.T @ score / (score @ score)
-        Q[:, h] = Y.T @ score / (score @ score)
-        new = _project_out(P[:, h], G[:, :h])
-        G[:, h] = new / norm(new)
-        h += 1
-        S = _project_out(S, G[:, :h])
-    return PLSFit(x_mean, y_mean, R, R, T, P, Q).truncate(h)
+def _simpls(X: Array, Y: Array, negligible: float) -> Iterator:
+    """The components of SIMPLS, for `_collect`."""
+    S, G = X.T @ Y, np.empty((X.shape[1], 0))
+    while norm(S) > negligible:
+        r, _ = _leading_pair(S)
+        eta = X @ r
+        p, q = X.T @ eta / (eta @ eta), Y.T @ eta / (eta @ eta)
+        yield r, eta, p, q
+        new = _project_out(p, G)
+        G = np.column_stack([G, new / norm(new)])
+        S = _project_out(S, G)
 
 
 def simpls(X: ArrayLike, Y: ArrayLike, n_components: int) -> PLSFit:
@@ -672,10 +665,7 @@ def simpls(X: ArrayLike, Y: ArrayLike, n_components: int) -> PLSFit:
     >>> simpls([[0], [1], [2]], [[1], [3], [5]], n_components=1).coef
     array([[2.]])
     """
-    X, Y = _inputs.regression(X, Y, n_components)
-    fit = _simpls(X, Y, n_components)
-    _checks.warn(*_doubts.components(fit, n_components))
-    return fit
+    return _checked(partial(_collect, _simpls), X, Y, n_components)
 
 
 # %% tags=["hide-input"]

@@ -646,8 +646,9 @@ print(f"error against the new truth: {surface_error(models[7], hidden):.2f}")
 # when the response has more columns than rows.
 
 # %% tags=["export", "hide-input"]
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -660,15 +661,15 @@ from ffpls._checks import Array
 from ffpls._entry import _doubts, _inputs, _settings
 from ffpls.curves import CurveSet, SmoothCurves
 from ffpls.model import _CurveRegressor, _slopes, centre, unwhiten
-from ffpls.nipals import PLSFit, _nipals
+from ffpls.nipals import PLSFit, _checked, _collect, _nipals
 from ffpls.simpls import _simpls
 
-_ALGORITHMS = {
-    "simpls": _simpls,
+_ALGORITHMS: dict[str, Callable[[Array, Array, int], PLSFit]] = {
+    "simpls": partial(_collect, _simpls),
     "nipals": _nipals,
-    "kernel": _kernel,
-    "nonorthogonal": _nonorthogonal,
-    "bidiag2": _bidiag2,
+    "kernel": partial(_collect, _kernel),
+    "nonorthogonal": partial(_collect, _nonorthogonal),
+    "bidiag2": partial(_collect, _bidiag2),
 }
 
 
@@ -698,22 +699,18 @@ def pls(
     array([[2.]])
     """
     _checks.option(algorithm, "algorithm", _ALGORITHMS)
-    X, Y = _inputs.regression(X, Y, n_components)
-    fit = _pls(X, Y, n_components, algorithm)
-    _checks.warn(*_doubts.components(fit, n_components))
-    return fit
+    return _checked(partial(_pls, algorithm=algorithm), X, Y, n_components)
 
 
-def _pls(
-    X: Array, Y: Array, n_components: int, algorithm: str = "simpls"
-) -> PLSFit:
+def _pls(X: Array, Y: Array, h: int, algorithm: str = "simpls") -> PLSFit:
+    """`pls`, for checked matrices, by a short cut if one applies."""
     if len(X) >= max(1000, 4 * (X.shape[1] + Y.shape[1])):
-        return _on_many_rows(X, Y, n_components, algorithm)
+        return _on_many_rows(X, Y, h, algorithm)
     if Y.shape[1] <= len(Y):
-        return _ALGORITHMS[algorithm](X, Y, n_components)
+        return _ALGORITHMS[algorithm](X, Y, h)
     Y, y_mean = centre(Y)
     V = _fast._row_space(Y)
-    fit = _ALGORITHMS[algorithm](X, Y @ V, n_components)
+    fit = _ALGORITHMS[algorithm](X, Y @ V, h)
     return replace(fit, y_mean=y_mean, y_loadings=V @ fit.y_loadings)
 
 
