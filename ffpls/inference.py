@@ -248,12 +248,13 @@ def permutation_test(
 ) -> PermutationTest:
     """Test for any relation, or for one predictor given the others.
 
-    The first shuffles the response, and is exact. The second shuffles the
-    left-out residuals from least squares on the others (after Freedman and
-    Lane), and is approximate: have more curves, groups or blocks than the
-    others have basis functions. It allows for their linear effects as
-    smoothed, in at most half as many principal components as there are
-    curves. Both assume errors that are alike in all curves, groups or blocks.
+    The test for any relation shuffles the response, and is exact. That for
+    one predictor shuffles the left-out residuals from least squares on the
+    others (after Freedman and Lane). It is approximate, and needs more
+    curves, groups or blocks than the others have basis functions. It allows
+    for their linear effects as smoothed, in at most half as many principal
+    components as there are curves. Both tests assume errors that are alike
+    in all curves, groups or blocks.
 
     Each variable is smoothed once, alone, and scaled to unit total variance.
     SIMPLS, and the least squares on the others, are refitted to each shuffle.

@@ -116,7 +116,7 @@ class PooledSmoother(Smoother):
     mean_, modes_ : SmoothCurves
         The mean curve, and the shapes in which a curve may differ from it.
     covariance_ : array of shape (n_modes, n_modes)
-        Of a curve's coordinates along the modes. It is learnt from at most
+        Of a curve's coordinates along the modes. Of a large sample it uses
         a fixed random choice of 1,300 curves, or more if they are sparse.
     noise_variance_ : float
 

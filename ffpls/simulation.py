@@ -67,7 +67,7 @@ class Scenario:
     ----------
     design : "paper", "amplified", "ridge" or "ripples"
     n_curves : int
-        N. The first half train, and the second half test.
+        N, of which the first half train and the second half test.
     rho : float
         The variance of each coefficient of the error curves.
     n_basis : int

@@ -72,16 +72,16 @@ class Smoother(Estimator):
     """Smooth curves by penalised least squares.
 
     Each curve's coefficients minimise SSE + λ ∫ f″². One basis and one λ
-    serve all the curves; where there is a choice, mean GCV makes it. A curve
-    with gaps is smoothed from the readings that it has. If there are over 200
-    patterns of gaps, GCV looks at 200 evenly spaced curves.
+    serve all the curves; where there is a choice, their pooled GCV makes it.
+    A curve with gaps is smoothed from the readings that it has. If there are
+    over 200 patterns of gaps, GCV looks at 200 evenly spaced curves.
 
     Parameters
     ----------
     basis : BSplineBasis, FourierBasis, or a list to choose from, optional
         By default, cubic B-splines of up to twelve sizes, from 4 to the
-        number of grid points (with holes counted as full) or 200, whichever
-        is less.
+        number of points that a curve would have without holes, or 200 if
+        that is less.
     smoothing : "gcv", float, or a list to choose from
         λ itself, not its logarithm.
 
@@ -90,7 +90,7 @@ class Smoother(Estimator):
     basis_, smoothing_ : basis, float
         The basis, with its domain, and the λ that were chosen.
     df_, gcv_ : float
-        Their degrees of freedom and GCV, averaged over the curves.
+        The curves' mean degrees of freedom, and their pooled GCV.
     search_ : DataFrame
         ``n_basis``, ``smoothing``, ``df`` and ``gcv`` of all that was tried.
 

@@ -307,10 +307,10 @@ class FunctionalPLSCV(_Tuned, _Components):
     """Functional PLS, tuned by cross-validation against the raw response.
 
     It chooses how much to smooth each variable and the response's mean (not
-    at all is an option), between ``scale="predictors"`` and ``scale=True``,
-    the ``ridge``, and the fewest components whose error is within 0.2% of the
-    least. The predictors' units do not matter. It then refits SIMPLS to all
-    the curves. The methods are those of `FunctionalPLS`, and so are the
+    at all is an option), the ``scale`` ("predictors" or True) and the
+    ``ridge``. It takes the fewest components whose error is within 0.2% of
+    the least, and then refits SIMPLS to all the curves. The predictors' units
+    do not matter. The methods are those of `FunctionalPLS`, and so are the
     fitted attributes, with those below besides.
 
     Gaps are filled by a `PooledSmoother`, learnt inside each fold, so one

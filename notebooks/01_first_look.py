@@ -87,7 +87,8 @@ plt.show()
 # each row down to $h$ numbers, the *components* $\mathbf{T}$, chosen because
 # they vary together with the response. The response is smoothed and whitened in
 # the same way, to $K_Y$ numbers a curve, and regressing it on the components
-# gives the fitted model, a *surface* $\Theta^h$. In our garden, each day's 24
+# gives a matrix $\hat{\boldsymbol{\Xi}}^h$, which describes the fitted
+# *surface* $\Theta^h$. In our garden, each day's 24
 # readings will become 12 coefficients and then 5 components.
 
 # %% [markdown]
@@ -334,9 +335,9 @@ def show_day(rank=11):
 # Was that a fair fight? Thirty days is close to the worst case for least
 # squares, and PLS is not the only cure. *Ridge regression* keeps all 24
 # readings but charges a price for large weights; we shall meet it properly in
-# [PLS and its relatives](12_relatives.ipynb). Let us give all three more days
-# to learn from, and let ridge choose its price by *cross-validation*, which
-# predicts each training day from the others.
+# [PLS and its relatives](12_relatives.ipynb). Let us give each method more
+# days to learn from, and let ridge choose its price by *cross-validation*,
+# which predicts each training day from the others.
 
 
 # %%
@@ -360,8 +361,8 @@ table.rename_axis(columns="training days").round(2)
 
 # %% [markdown]
 # Least squares recovers as the days mount up. With all 274 it **beats this
-# PLS**, by 0.35 to 0.37. And ridge is about as good as PLS all the way, and
-# more often than not a little better. So if you have many more curves than
+# PLS**, with 0.35 against 0.37. And ridge is about as good as PLS all the way,
+# and more often than not a little better. So if you have many more curves than
 # readings and want only predictions, least squares will serve; with few, you
 # need a cure, and PLS is one of several. Curves are often scarce. The paper's
 # own [weather study](16_north_dakota.ipynb) has 50 curves to learn from, and
@@ -625,13 +626,13 @@ for days in few, train:
 results.round(2)
 
 # %% [markdown]
-# With thirty days, three components beat five, and beyond that the error
-# climbs. Smoothing alone brings it down from 1.9 to 0.9; stopping early does
-# the rest. With 274 days we can afford more components, and seven or more draw
-# just ahead of least squares on the raw readings. But we have now peeked at
-# the held-out days, which flatters whichever number we pick. [Choosing
-# components and smoothing](17_tuning.ipynb) does it from the training days
-# alone.
+# With thirty days, three components beat five, and beyond five the error
+# climbs. Smoothing alone brings least squares down from 1.9 to 0.9; stopping
+# early does the rest. With 274 days we can afford more components, and seven
+# or more draw just ahead of least squares on the raw readings. But we have now
+# peeked at the held-out days, which flatters whichever number we pick.
+# [Choosing components and smoothing](17_tuning.ipynb) does it from the
+# training days alone.
 
 # %% [markdown]
 # :::{solution-end}
@@ -712,7 +713,7 @@ agreement.to_frame("correlation").round(2)
 # ## Into the library
 #
 # This book is also the source of the `ffpls` package. A cell with the tag
-# `export`, shown on the page by a coloured edge, is copied into it, so the
+# `export`, shown on the page by an orange edge, is copied into it, so the
 # mathematics that you import is the code that you read here. Only plumbing is
 # kept elsewhere: containers, data loaders, plots and checks on input.
 #

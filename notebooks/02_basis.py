@@ -96,8 +96,8 @@ hours, y = temperature.grid, temperature.values[180]
 # The B-splines are a basis for these functions. They are defined by a list of
 # *knots* $\tau_1 \le \tau_2 \le \dots \le \tau_{K + r}$: the cuts, with each
 # end of the domain written $r$ times. That leaves $K - r$ cuts inside the
-# domain, and we space them equally. (A leading underscore marks a helper that
-# the package keeps to itself.)
+# domain, and we space them equally. (In code, a leading underscore marks a
+# helper that the package keeps to itself.)
 
 
 # %% tags=["export"]
@@ -187,7 +187,7 @@ plt.show()
 # non-negative on its function's interval. That gives the first two claims.
 #
 # Now add the recursion over $k$. The first and last functions of order $r - 1$
-# are zero, since all their knots coincide at an end. Every other
+# are zero, since all their knots coincide at an end. Each remaining
 # $\phi_{k,r-1}$ appears twice: in $\phi_{k,r}$ with its rising ramp, and in
 # $\phi_{k-1,r}$ with its falling ramp. Its total weight is
 #
@@ -334,7 +334,7 @@ Omega = phi(nodes, 2).T @ np.diag(weights) @ phi(nodes, 2)
 # %% [markdown]
 # A basis from the package does the same in its method `gram`. We check it
 # against our matrices, and against adaptive quadrature, which knows nothing
-# about polynomials.
+# about our knots.
 
 
 # %%

@@ -173,8 +173,8 @@ for smoothing in 0.001, 3, 10_000:
 pd.DataFrame(fits).T.round(1)
 
 # %% [markdown]
-# The three opening curves spend nearly all twenty of their parameters, about
-# seven, and barely more than the two of a straight line.
+# The first opening curve spends nearly all twenty of its parameters, the
+# second about seven, and the third barely more than a straight line's two.
 #
 # ::::{admonition} Check yourself
 # :class: check
@@ -208,7 +208,7 @@ pd.DataFrame(fits).T.round(1)
 #
 # :::{prf:proof}
 # Make a new set of readings by replacing $y_j$ with $\hat{y}_j^{-}$. The curve
-# fitted without reading $j$ already minimises all the other terms of
+# fitted without reading $j$ already minimises the sum of the other terms of
 # {eq}`eq-penalised`, and it makes the new term $j$ zero. So it is also the fit
 # to the whole new set. That fit is $\mathbf{H}$ times the new readings, which
 # differ from the old in entry $j$ alone:
@@ -253,8 +253,8 @@ def gcv(y, smoothing):
 
 
 # %% [markdown]
-# We shall try ten values of $\lambda$ in every decade, which takes us from a
-# curve that is all but free to one that is all but straight.
+# We shall try ten values of $\lambda$ to each power of ten, which takes us
+# from a curve that is all but free to one that is all but straight.
 
 # %%
 tried = np.logspace(-3, 4, 71)
@@ -301,8 +301,8 @@ def show_smoothing(log_λ=0.5):
 #
 # ## One λ for a sample
 #
-# But we have 365 days. They were measured by one instrument, in one place, so it
-# is reasonable to smooth them alike. We give them all the $\lambda$ with the least
+# But we have 365 days. They record one quantity, in one place, so it is
+# reasonable to smooth them alike. They will share the $\lambda$ with the least
 # *mean* GCV, in which the accidents of single days average out.
 
 # %%
@@ -362,7 +362,7 @@ pd.DataFrame(chosen).T.round(2)
 # basis allows. So be generous with $K$, let $\lambda$ do the work, and do not read
 # much into the particular $K$ that wins.
 #
-# Nor need a curve have all its readings. If some are missing, we sum
+# A curve need not have all its readings. If some are missing, we sum
 # {eq}`eq-penalised` over the rest, which deletes rows from $\mathbf{F}$ and
 # $\mathbf{y}$. The penalty carries the curve across each gap with as little bending
 # as it can ({ref}`ex-smooth-gap`). Write a missing reading as NaN, and `Smoother`
@@ -714,16 +714,16 @@ class Smoother(Estimator):
     """Smooth curves by penalised least squares.
 
     Each curve's coefficients minimise SSE + λ ∫ f″². One basis and one λ
-    serve all the curves; where there is a choice, mean GCV makes it. A curve
-    with gaps is smoothed from the readings that it has. If there are over 200
-    patterns of gaps, GCV looks at 200 evenly spaced curves.
+    serve all the curves; where there is a choice, their pooled GCV makes it.
+    A curve with gaps is smoothed from the readings that it has. If there are
+    over 200 patterns of gaps, GCV looks at 200 evenly spaced curves.
 
     Parameters
     ----------
     basis : BSplineBasis, FourierBasis, or a list to choose from, optional
         By default, cubic B-splines of up to twelve sizes, from 4 to the
-        number of grid points (with holes counted as full) or 200, whichever
-        is less.
+        number of points that a curve would have without holes, or 200 if
+        that is less.
     smoothing : "gcv", float, or a list to choose from
         λ itself, not its logarithm.
 
@@ -732,7 +732,7 @@ class Smoother(Estimator):
     basis_, smoothing_ : basis, float
         The basis, with its domain, and the λ that were chosen.
     df_, gcv_ : float
-        Their degrees of freedom and GCV, averaged over the curves.
+        The curves' mean degrees of freedom, and their pooled GCV.
     search_ : DataFrame
         ``n_basis``, ``smoothing``, ``df`` and ``gcv`` of all that was tried.
 
@@ -873,8 +873,8 @@ class Smoother(Estimator):
 
 
 # %% [markdown]
-# The last cell checks the library against the lesson: the coefficients, df and
-# mean GCV, and then a fit across a gap, with its pooled GCV.
+# A last, folded cell checks the library against the lesson: the coefficients,
+# df and mean GCV, and then a fit across a gap, with its pooled GCV.
 
 # %% tags=["hide-input"]
 library = Smoother(basis, tried).fit(wind)

@@ -158,7 +158,7 @@ def centre(matrix):
 #
 # This is a linear regression with $K_X$ predictors and $K_Y$ responses.
 #
-# Several predictors add nothing new. Each contributes a term
+# Several predictor curves add nothing new. Each contributes a term
 # $\mathbf{D}_m\boldsymbol{\Psi}_m\mathbf{B}_m$, and a sum of products is one
 # product of block matrices. With two,
 #
@@ -168,7 +168,7 @@ def centre(matrix):
 #
 # and {eq}`eq-matrix-model` stands as it is, with $K_X$ the total number of the
 # predictors' basis functions. We check it with a random $\mathbf{B}$, against
-# Simpson's rule on a fine grid.
+# Simpson's rule, which integrates from values on a fine grid.
 
 # %%
 basis = solar.basis  # here ψ and φ are the same twelve B-splines
@@ -316,8 +316,8 @@ assert np.allclose(unwhiten(white, like=solar)(s), values)
 #
 # The rest of the course works with this regression of $\mathbf{Y}$ on
 # $\mathbf{X}$. (Whitening multiplies every row by one matrix, so we may centre
-# before it or after.) Any estimate of its coefficient matrix $\boldsymbol{\Xi}$
-# (capital xi) gives an estimate of the surface, through
+# before it or after.) Any estimate of the coefficient matrix
+# $\boldsymbol{\Xi}$ (capital xi) gives an estimate of the surface, through
 # $\mathbf{B} = \boldsymbol{\Psi}^{-1/2}\boldsymbol{\Xi}\boldsymbol{\Phi}^{-1/2}$.
 # Put that into the surface, and the inverse roots join the bases:
 #
@@ -414,7 +414,8 @@ by_count.loc[[274, 100, 40, 30, 25]].rename_axis(columns="days").round(2)
 # %% tags=["hide-input"]
 # Figure fig-model-few: Least squares as the curves get few. The surface for
 # temperature breaks into stripes, and the held-out error soars while the
-# training error falls. The colour scale is fixed, and larger values saturate.
+# training error falls. The vertical line marks the days in use. The colour
+# scale is fixed, and larger values saturate.
 # Alt: Left, the least squares surface for temperature, faint with many days
 # and a pattern of strong stripes with few. Right, training and held-out error
 # against the number of days, on log scales. The held-out error peaks at 25
@@ -504,11 +505,11 @@ pd.DataFrame(by_size).T.round(2)
 # $\mathbf{Y} = \mathbf{X}\boldsymbol{\Xi} + \mathbf{E}$ into the normal
 # equations, where the rows of $\mathbf{E}$ are the whitened errors. This gives
 # $\hat{\boldsymbol{\Xi}} - \boldsymbol{\Xi} = (\mathbf{X}^\top\mathbf{X})^{-1}\mathbf{X}^\top\mathbf{E}$.
-# Centring $\mathbf{E}$ or not makes no difference, as the columns of
-# $\mathbf{X}$ add up to zero.
+# Centring $\mathbf{E}$ or not makes no difference, as each column of
+# $\mathbf{X}$ adds up to zero.
 #
-# The part of that along $\mathbf{z}_k$ is
-# $(\mathbf{X}\mathbf{z}_k)^\top\mathbf{E}/\nu_k$: a sum of the independent
+# The part of $\hat{\boldsymbol{\Xi}} - \boldsymbol{\Xi}$ along $\mathbf{z}_k$
+# is $(\mathbf{X}\mathbf{z}_k)^\top\mathbf{E}/\nu_k$: a sum of the independent
 # rows of $\mathbf{E}$, with weights whose squares add up to $\nu_k/\nu_k^2$.
 # Its expected squared length is therefore
 # $\mathbb{E}\lVert \varepsilon \rVert^2/\nu_k$. Add over $k$.
@@ -1142,8 +1143,8 @@ class _CurveRegressor(_Regressor):
 
 
 # %% [markdown]
-# Filled in with least squares, it gives this chapter's surface and predictions,
-# and an intercept that satisfies {eq}`eq-intercept`.
+# With least squares as its `_solve`, `_CurveRegressor` gives this chapter's
+# surface and predictions, and an intercept that satisfies {eq}`eq-intercept`.
 
 
 # %% tags=["hide-input"]

@@ -127,8 +127,8 @@ plt.show()
 # \mathbf{X} = \begin{pmatrix} -7 & -1 \\ -3 & -4 \\ 3 & 4 \\ 7 & 1 \end{pmatrix}, \qquad \mathbf{y} = \begin{pmatrix} 1 \\ -11 \\ 9 \\ 1 \end{pmatrix} .
 # $$
 #
-# The squares of $\mathbf{y}$ add up to $1 + 121 + 81 + 1 = 204$. That is what
-# we have to explain, and the error of predicting the mean every day.
+# The squares of $\mathbf{y}$ add up to $1 + 121 + 81 + 1 = 204$. That is the
+# error of predicting the mean every day, and it is what we have to explain.
 
 # %%
 readings = np.array([[3, 19], [7, 16], [13, 24], [17, 21]])
@@ -143,8 +143,8 @@ assert y @ y == 204
 #
 # Choose a unit vector $\mathbf{w}$ of *weights*, one for each reading. Mixing
 # by those weights gives each day one number, its *score*, and the four scores
-# are $\boldsymbol{\eta} = \mathbf{X}\mathbf{w}$. In the picture, a day's score
-# is where its shadow falls on the line through $\mathbf{w}$.
+# are $\boldsymbol{\eta} = \mathbf{X}\mathbf{w}$. In {numref}`fig-hand-turn`, a
+# day's score is where its shadow falls on the line through $\mathbf{w}$.
 #
 # What makes a score good? We might ask that it tell the days apart, with a
 # large *variance*. That gives the first principal component, which never looks
@@ -157,10 +157,10 @@ assert y @ y == 204
 # \operatorname{Cov}(\eta, y) = \sqrt{\operatorname{Var}(\eta)}\; \operatorname{Corr}(\eta, y)\, \sqrt{\operatorname{Var}(y)} .
 # $$
 #
-# Turn $\mathbf{w}$ in {numref}`fig-hand-turn`, whose angle is measured from
-# the dawn axis, and stop three times. At 21° the shadows are most widely
+# Turn $\mathbf{w}$ in {numref}`fig-hand-turn`, measuring its angle from the
+# dawn axis, and stop three times. At 21° the shadows are most widely
 # spread. At 98° the points in the middle panel lie almost on a line, but have
-# drawn together. At 53° neither is at its best, and the covariance is.
+# drawn together. At 53° neither is at its best, but the covariance is.
 
 
 # %% tags=["hide-input"]
@@ -625,8 +625,8 @@ X.T @ Y
 # principal components seek and the correlation that least squares seeks.
 # Weights turn readings into scores, and loadings turn scores back into
 # readings and response. Deflation projects a score out, so that the next is
-# orthogonal to it. With every component PLS is least squares, and its use lies
-# in stopping sooner.
+# orthogonal to it. With all its components PLS is least squares, and its use
+# lies in stopping sooner.
 
 # %% [markdown]
 # ## Exercises

@@ -94,7 +94,7 @@ Y, _ = centre(whiten(solar))
 # \eta_i = \int \mathcal{X}_i(s)\, \kappa(s)\, ds, \qquad u_i = \int \mathcal{Y}_i(t)\, \zeta(t)\, dt .
 # $$
 #
-# The curves are centred, so the scores are. We want them to vary together.
+# The curves are centred, so the scores are too. We want them to vary together.
 # Doubling $\kappa$ would double their covariance without telling us anything
 # new, so we fix the size of both weight functions. This is the criterion that
 # Tucker {cite:yearpar}`tucker1958` proposed for two batteries of psychological tests,
@@ -198,7 +198,8 @@ plt.show()
 # \mathbf{S} = \sum_k \gamma_k\, \mathbf{w}^{(k)} (\mathbf{v}^{(k)})^\top, \qquad \gamma_1 \ge \gamma_2 \ge \dots \ge 0 ,
 # $$
 #
-# in which the *left singular vectors* $\mathbf{w}^{(k)}$ are orthonormal, and
+# in which the $\gamma_k$ are the *singular values*. The *left singular
+# vectors* $\mathbf{w}^{(k)}$ are orthonormal, and
 # so are the *right* ones $\mathbf{v}^{(k)}$.
 #
 # :::{prf:theorem} Tucker's criterion, solved
@@ -437,6 +438,7 @@ plt.show()
 # %% tags=["hide-input"]
 # Figure fig-tucker-turn: Turning the weight function. The covariance peaks
 # where the cloud is wide, and the correlation where it is closest to a line.
+# The vertical line marks the angle in use.
 # Alt: A weight function, the scatter of its score against the response's,
 # and covariance and correlation against the angle. The covariance peaks at 10
 # degrees, and the correlation at 80. A vertical line marks the angle in use.
@@ -610,7 +612,7 @@ pd.DataFrame(results).T.rename_axis(columns="criterion").round(2)
 #
 # Libraries differ in which sign they give a singular vector. The package's
 # `tucker_pair` makes the largest entry of $\mathbf{w}$ positive, so that every
-# computer draws the same figures. Inside an algorithm it uses a [quicker
+# computer draws the same figures. The package's algorithms take a [quicker
 # route](28_fast.ipynb) to the same pair.
 
 

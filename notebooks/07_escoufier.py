@@ -277,7 +277,7 @@ correlation = np.corrcoef(eta, eigenvectors[:, 1])[0, 1]
 print(f"correlation with the first: {abs(correlation):.2f}")
 
 # %% [markdown]
-# Eigenvectors of an unsymmetric matrix need not be orthogonal, so this score
+# Eigenvectors of an unsymmetric matrix need not be orthogonal, and this score
 # partly repeats the first. It was also chosen to covary with the whole
 # response, including the part that we can already predict. That costs little
 # for the second component, and more for later ones.
@@ -328,7 +328,7 @@ def deflate(matrix: Array, score: Array) -> tuple[Array, Array]:
 # $\mathbf{X}\mathbf{w}$. Does it matter which of the two we deflate by?
 #
 # :::{dropdown} Answer
-# No. Double the score and the loading halves, so
+# No. If the score doubles, the loading halves, so
 # $\boldsymbol{\eta}\mathbf{p}^\top$ and the residual stay as they were.
 # Deflation is a projection, and depends only on the score's direction.
 # :::
@@ -394,7 +394,8 @@ for h in 1, 2, 3, 4:
 explained.rename_axis(columns="h").round(3)
 
 # %% [markdown]
-# The two start level, and by the fourth the components are four points ahead.
+# The two start level, and by the fourth the components are four percentage
+# points ahead.
 #
 # ## Watching the curves deflate
 #
@@ -449,9 +450,9 @@ def show_deflation(components_removed=1):
 # Removing it takes away the level of each temperature curve, and 95% of the
 # variance. What remains is small, but it is where the daily swing lives. The
 # second score has hardly any season: it jumps from one day to the next, as
-# cloud does, and it explains another 15% of the sunshine. After five or six
-# components the sunshine barely changes. A third of it is beyond the reach of
-# this regression.
+# cloud does, and it explains another 15% of the sunshine's variance. After
+# five or six components the residual barely changes. A third of the variance
+# is beyond the reach of this regression.
 
 # %% [markdown]
 # ## Summary

@@ -238,7 +238,8 @@ def show_rounds(rounds=1):
 # $\gamma_1$, progress is too slow to wait for, so we limit the rounds. And a start
 # orthogonal to $\mathbf{w}^{(1)}$ never finds it. The traditional start, a column of
 # $\mathbf{Y}$ as the first $\mathbf{u}$, is risky for us: a column that
-# belongs to the night may be all zeros. We start at random.
+# belongs to the night holds almost nothing, and unsmoothed would be all zeros.
+# We start at random.
 
 
 # %%
@@ -312,8 +313,9 @@ assert np.allclose(orient(settled_weight(X, Y)), exact)
 #
 # The superscript $h$ is a label, not a power. The only matrix that we invert
 # is $h \times h$ and triangular; $\mathbf{X}^\top\mathbf{X}$ never appears.
-# And because it is triangular, column $a$ of $\mathbf{R}$ involves only the
-# first $a$ components. One fit therefore contains every smaller model.
+# And because $\mathbf{P}^\top\mathbf{W}$ is triangular, column $a$ of
+# $\mathbf{R}$ involves only the first $a$ components. One fit therefore
+# contains every smaller model.
 #
 # ::::{admonition} Check yourself
 # :class: check
@@ -399,7 +401,9 @@ assert np.allclose(fit.truncate(3).coef, nipals_coefficients(X, Y, 3))
 #
 # As with our four days, PLS ends at least squares, once it has as many
 # components as $\mathbf{X}$ has independent columns. (If the covariance runs
-# out sooner, then $\mathbf{X}^\top\mathbf{Y}_h = \mathbf{0}$. Those are the
+# out sooner, then
+# $\mathbf{X}^\top\mathbf{Y}_h = \mathbf{X}_h^\top\mathbf{Y}_h = \mathbf{0}$,
+# as $\mathbf{Y}_h$ is orthogonal to the scores. Those are the
 # normal equations, so we have reached least squares early.)
 
 # %%
@@ -703,8 +707,8 @@ class PLSFit:
 
 
 # %% [markdown]
-# Its rounds form no scores, since the small matrix $\mathbf{S}$ is all that they
-# need, and it warns if they never settle.
+# The rounds of `nipals` form no scores, since the small matrix $\mathbf{S}$ is
+# all that they need, and it warns if they never settle.
 
 
 # %% tags=["export", "hide-input"]

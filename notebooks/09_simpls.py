@@ -119,12 +119,12 @@ Y, y_mean = centre(whiten(solar))
 # $\mathbf{r}_b^\top\mathbf{X}^\top\mathbf{X}\mathbf{r}$, not
 # $\mathbf{r}_b^\top\mathbf{r}$. It is the loading, a multiple of
 # $\mathbf{X}^\top\mathbf{X}\mathbf{r}_b$, that knows how the predictors vary
-# together. {ref}`ex-simpls-wrong` tries it. (The weights of NIPALS *are*
-# orthogonal, but they apply to deflated predictors.)
+# together. {ref}`ex-simpls-wrong` tries the simpler way. (The weights of
+# NIPALS *are* orthogonal, but they apply to deflated predictors.)
 # :::
 # ::::
 #
-# Let the columns of $\mathbf{G}$ be an orthonormal basis for those loadings.
+# Let the columns of $\mathbf{G}$ be an orthonormal basis for the old loadings.
 # Then $\boldsymbol{\Pi} = \mathbf{I} - \mathbf{G}\mathbf{G}^\top$ projects on
 # the allowed weights.
 #
@@ -268,10 +268,10 @@ assert np.isclose(abs(search.x @ third), 1)
 # :::{prf:proof}
 # Every column of $\mathbf{S}$ is a multiple of $\mathbf{w}_1$, and the claim
 # about scores holds for $h = 1$. Suppose that it holds for $h = a$. The
-# loadings are multiples of $\mathbf{X}^\top\boldsymbol{\eta}_b$; for NIPALS
-# too, because $\mathbf{X}_{b-1}$ differs from $\mathbf{X}$ by earlier scores,
-# which are orthogonal to $\boldsymbol{\eta}_b$. So they span
-# $\mathbf{A}\mathcal{K}_a$.
+# loadings are multiples of $\mathbf{X}^\top\boldsymbol{\eta}_b$. That holds
+# for NIPALS too, because $\mathbf{X}_{b-1}$ differs from $\mathbf{X}$ by
+# earlier scores, which are orthogonal to $\boldsymbol{\eta}_b$. So the
+# loadings span $\mathbf{A}\mathcal{K}_a$.
 #
 # The next weight is a combination of the columns of a deflated matrix. For
 # SIMPLS that matrix is $\mathbf{S} - \mathbf{G}\mathbf{G}^\top\mathbf{S}$. For
@@ -446,8 +446,8 @@ plt.show()
 # keeping each score uncorrelated with the earlier ones. That amounts to
 # projecting the earlier loadings out of $\mathbf{X}^\top\mathbf{Y}$: weight,
 # score, loadings, new direction, deflate. It equals
-# NIPALS for one component, for one response and at full rank, and is usually
-# close to it otherwise.
+# NIPALS for one component, for one response and with all the components, and
+# is usually close to it otherwise.
 
 # %% [markdown]
 # ## Exercises

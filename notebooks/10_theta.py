@@ -182,9 +182,10 @@ plt.show()
 # By the theorem, the basis leaves no fingerprint. Two bases with one span give the
 # same fit, because {prf:ref}`def-functional` does not know which was used. They
 # give the same surface too. Every weight function is a combination of the
-# training curves, so $\Theta^h(\cdot, t)$ is one, and such a function is fixed by
-# its inner products with those curves. All this would be false without whitening,
-# as {ref}`ex-theta-unwhitened` shows.
+# training curves, and hence so is $\Theta^h(\cdot, t)$. Such a function is
+# fixed by its inner products with those curves, which are the fitted values.
+# All this would be false without whitening, as {ref}`ex-theta-unwhitened`
+# shows.
 #
 # ::::{admonition} Check yourself
 # :class: check
@@ -341,11 +342,12 @@ assert np.allclose(via_surface, literal, atol=0.01)  # W/m²
 # %% [markdown]
 # ## Recovering a known surface
 #
-# Nobody knows the true surface for Greensboro, so we build a world in which we
-# do. Each predictor is a random sum of twelve cosines on $[0, 1]$, the faster
-# ones weaker. The surface is a ridge along the diagonal (a hill, and no
-# relation of ridge regression): the response at $t$ is a local average of the
-# predictor near $s = t$. Both are observed with noise, at 50 points.
+# Nobody knows the true surface for Greensboro, so we build a world whose
+# surface we know. Each predictor is a random sum of twelve cosines on
+# $[0, 1]$, the faster ones weaker. The surface is a ridge along the diagonal
+# (a hill, and no relation of ridge regression): the response at $t$ is a local
+# average of the predictor near $s = t$. Both are observed with noise, at 50
+# points.
 
 # %%
 grid, fine = np.linspace(0, 1, 50), np.linspace(0, 1, 101)
@@ -405,8 +407,9 @@ panels(plt.subplots(2, 3, figsize=(7.5, 4.4))[1], surfaces)
 plt.show()
 
 # %% [markdown]
-# Why does it take so many components to draw {numref}`fig-theta-ridge`? With $h$
-# of them, $\hat{\boldsymbol{\Xi}}^h = \mathbf{R}\mathbf{Q}^\top$ is a sum of $h$
+# Why does it take so many components to draw the ridge in
+# {numref}`fig-theta-ridge`? With $h$ of them,
+# $\hat{\boldsymbol{\Xi}}^h = \mathbf{R}\mathbf{Q}^\top$ is a sum of $h$
 # outer products. So $\Theta^h$ is a sum of $h$ *strokes*, each a function of $s$
 # times a function of $t$, and a diagonal is hard to paint with a brush that only
 # makes checks and stripes.
@@ -455,7 +458,7 @@ for h, model in models.items():
 errors.loc[[1, 2, 4, 7, 14]].rename_axis(columns="h").round(3)
 
 # %% tags=["hide-input"]
-# Figure fig-theta-errors: Two errors against h. The surface's falls and then
+# Figure fig-theta-errors: Two errors against $h$. The surface's falls and then
 # leaps, while that of prediction settles near the noise.
 # Alt: Relative error against the number of components, on a log scale. The
 # error of the surface is least at five to seven components and leaps after
@@ -501,7 +504,7 @@ plt.show()
 # A Cholesky factor $\mathbf{L}$, with
 # $\mathbf{L}\mathbf{L}^\top = \boldsymbol{\Psi}$, is cheaper than
 # $\boldsymbol{\Psi}^{1/2}$. Does whitening with $\mathbf{D}\mathbf{L}$ give
-# the same scores? Does it if every whitened column is then divided by its
+# the same scores? What if every whitened column is then divided by its
 # standard deviation, as much PLS software does?
 # :::
 

@@ -243,7 +243,7 @@ axes[0].set_xlim(0, 24)
 plt.show()
 
 # %% [markdown]
-# Together they do better than temperature alone with as many components. In
+# The three predictors beat temperature alone with as many components. In
 # {numref}`fig-reading-surfaces` the humidity surface is mostly blue along the
 # diagonal: damp air at some hour is a sign of cloud at about that hour. Its
 # separate patches come and go as $h$ changes, so we read nothing into them.
@@ -367,7 +367,7 @@ terms = model.transform(day)[0] * loadings([12])[:, 0]
 mean = model.y_mean_([12]).item()
 total = model.predict(day, [12]).values.item()
 assert np.isclose(mean + terms.sum(), total)
-names = ["mean", *model.get_feature_names_out(), "total"]
+names = ["mean", "term 1", "term 2", "term 3", "term 4", "term 5", "total"]
 pd.DataFrame([[mean, *terms, total]], index=["W/m²"], columns=names).round(1)
 
 # %% [markdown]

@@ -280,9 +280,10 @@ print(pls_factors(4).round(2))
 # watch the bump travel to the right, with factors close to one behind it.
 
 # %% tags=["hide-input"]
-# Figure fig-relatives-factors: Shrinkage factors for the sunshine at noon. All
-# three methods keep the strong directions and damp the weak ones, but only PLS
-# overshoots. Ridge's λ is set to make its estimate as long as that of PLS.
+# Figure fig-relatives-factors: Shrinkage factors for the sunshine at noon,
+# starting at $h = 4$. All three methods keep the strong directions and damp
+# the weak ones, but only PLS overshoots. Ridge's λ is set to make its estimate
+# as long as that of PLS.
 # Alt: Factors against twelve directions, in order of falling variance. PCR's
 # drop from one to zero after h directions. Ridge's fall smoothly. Those of PLS
 # rise above one near direction h, and then fall.
@@ -401,8 +402,8 @@ def conjugate_gradients(X, y, h):
 
 # %% [markdown]
 # In [SIMPLS](09_simpls.ipynb) we proved that PLS1 is least squares restricted
-# to the Krylov space $\mathcal{K}_h$, the span of
-# $\mathbf{s}, \mathbf{A}\mathbf{s}, \dots, \mathbf{A}^{h-1}\mathbf{s}$
+# to the Krylov space $\mathcal{K}_h$, the span of the first $h$ of
+# $\mathbf{s}, \mathbf{A}\mathbf{s}, \mathbf{A}^2\mathbf{s}, \dots$
 # ({prf:ref}`thm-same`). The walk ends at the same place {cite}`phatak2002`.
 #
 # :::{prf:theorem} PLS1 is conjugate gradients
@@ -790,8 +791,7 @@ pd.DataFrame(rows).T.rename_axis(columns="mean curve: 1").round(3)
 # %% [markdown]
 # ## The whole method, from memory
 #
-# One task remains, for after the class. Close the book, and find out what you
-# can do without it.
+# One task remains. Close the book, and find out what you can do without it.
 #
 # :::{exercise} From a blank cell
 # :label: ex-whole-method

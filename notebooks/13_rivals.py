@@ -287,8 +287,8 @@ pd.DataFrame(costs).round(2)
 # %% [markdown]
 # The last two rows are the paper's models of [North Dakota's
 # weather](16_north_dakota.ipynb). The larger needs 7.3 GiB, just the size in
-# the out-of-memory message that the paper quotes. The rival that it tried there
-# was MPL, whose system is as large. Neither system need ever be formed.
+# the out-of-memory message that the paper quotes. That message came from MPL,
+# whose system is as large as FREG's. Neither system need ever be formed.
 
 # %% [markdown]
 # ## The cheap way
@@ -433,9 +433,9 @@ assert np.isclose(np.mean(misses), left_out_error(X, Y, 1e4, 1e3))
 # that is too loose.
 
 # %% tags=["hide-input"]
-# Figure fig-rivals-price: FREG as roughness along $s$ grows dearer. The
-# leave-one-out error sees only the forty days, yet it falls and levels off
-# where the error on held-out days does.
+# Figure fig-rivals-price: FREG as roughness along $s$ grows dearer, with the
+# surface at the vertical line. The leave-one-out error sees only the forty
+# days, yet it falls and levels off where the error on held-out days does.
 # Alt: Temperature's surface, beside two error curves against the penalty.
 # Both start above the mean curve's error, fall steeply, and level off at about
 # a third of it. A vertical line marks the penalty in use.
@@ -528,11 +528,11 @@ table["share of the mean curve's"] = pd.Series(errors) / errors["mean curve"]
 table.round(2)
 
 # %% [markdown]
-# Where least squares has no answer, the paper's three penalised rivals land between
-# PLS with a lucky $h$ and PLS with the paper's five, and they have tuned themselves.
-# So has ridge, which is as good as the lucky PLS.
-# Similar errors need not mean similar surfaces, as {numref}`fig-rivals-surfaces`
-# shows.
+# Where least squares has no answer, the paper's three penalised rivals land
+# between PLS with a lucky $h$ and PLS with the paper's five. They tuned their
+# own penalties, though PFFR kept its default bases. Ridge tuned itself too,
+# and is as good as the lucky PLS. Similar errors need not mean similar
+# surfaces, as {numref}`fig-rivals-surfaces` shows.
 
 # %% tags=["hide-input"]
 # Figure fig-rivals-surfaces: Two estimates of temperature's surface from the
@@ -559,7 +559,8 @@ plt.show()
 # [its relatives](12_relatives.ipynb) ridge and principal component regression,
 # leans towards the directions in which the predictors vary most, smooth or not.
 # Here those are humidity's, since we have [not scaled](11_reading.ipynb) the
-# predictors, and that is one reason why its surface for temperature is so faint.
+# predictors, and that is one reason why PLS's surface for temperature is so
+# faint.
 #
 # ## Summary
 #
@@ -781,7 +782,7 @@ def _least_squares(X: CurveSet, Y: SmoothCurves) -> Array:
 class LeastSquares(_CurveRegressor):
     """Least squares, which is also maximum likelihood for normal errors.
 
-    The parameters and methods are those of `FunctionalPLS`. `fit` raises
+    The methods and smoothers are those of `FunctionalPLS`. `fit` raises
     ``numpy.linalg.LinAlgError`` if the design is singular.
     """
 

@@ -197,7 +197,7 @@ by_luck = z_star.max(axis=(1, 2))
 assert 0.25 < np.mean(by_luck > 1.96) < 0.35
 assert by_luck.max() < z.max()
 fig, ax = plt.subplots(figsize=(7.5, 2.6))
-ax.hist(by_luck, bins=40, label="resampled")
+ax.hist(by_luck, bins=40, color="C5", label="resampled")
 ax.axvline(1.96, color="0.3", ls=":", label="1.96")
 ax.axvline(z.max(), color="C1", label="observed")
 ax.set(xlabel="largest |z| (standard errors)", ylabel="resamples")
@@ -216,8 +216,8 @@ plt.show()
 # $\mathcal{M}$.
 #
 # 1. Test whether the methods in $\mathcal{M}$ are equal. If the p-value is at
-#    least $\alpha$, stop: $\mathcal{M}$ is the confidence set at level
-#    $1 - \alpha$.
+#    least $\alpha$, or only one is left, stop: $\mathcal{M}$ is the confidence
+#    set at level $1 - \alpha$.
 # 2. Otherwise take the pair with the largest $|z_{kl}|$, remove its worse
 #    member, and return to step 1.
 # :::
@@ -285,10 +285,10 @@ pd.DataFrame(table, index=list(models))
 
 # %% [markdown]
 # Only FREG and MPL remain candidates at 95%, though both PLS models only just
-# miss. That is a verdict on these six fits, settings and all
-# ({ref}`ex-mcs-settings`). A p-value here is not the probability of being best, and the leader
-# always gets 1. The package's tests check these p-values against those of the
-# `arch` library.
+# miss. That is a verdict on these six fits, settings and all: PFFR has its
+# coarse default bases, and PLS is unscaled ({ref}`ex-mcs-settings`). A p-value
+# here is not the probability of being best, and the leader always gets 1. The
+# package's tests check its p-values against those of the `arch` library.
 #
 # The range is not the only statistic. R's MCS package {cite:p}`rmcs`, which the
 # paper used, defaults to one called $T_{\max}$, which compares each method with
@@ -352,7 +352,7 @@ pd.DataFrame(rows, index=headers).T.rename_axis(columns="N").round(2)
 # ## Dependent losses
 #
 # Resampling single rows assumes that they are independent. Weather is not: a
-# method that suits today will probably suit tomorrow. Then the sample holds
+# method that suits today may well suit tomorrow. Then the sample holds
 # less information than it seems to, the standard errors are too small, and
 # good methods are thrown out.
 #

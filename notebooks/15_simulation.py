@@ -100,7 +100,7 @@ def _paper_curves(
 
 # %% [markdown]
 # The error curve $\varepsilon$ has $K$ B-spline coefficients, normal with mean
-# zero and covariance $\Sigma_{kl} = \rho\, 0.5^{|k - l|}$. To draw them, we
+# zero and covariance $\Sigma_{kl} = 0.5^{|k - l|} \rho$. To draw them, we
 # multiply independent normals by a factor $\mathbf{L}$ with
 # $\mathbf{L}\mathbf{L}^\top = \boldsymbol{\Sigma}$. Every reading also gets
 # independent noise of variance one.
@@ -177,7 +177,7 @@ def methods(x, y):
 
 # %% [markdown]
 # A *replication* draws one data set, fits every method to its first half, and
-# predicts all of it. We take $N = 100$, $\rho = 1$ and $K = 20$.
+# predicts all of it. We run forty, with $N = 100$, $\rho = 1$ and $K = 20$.
 
 
 # %%
@@ -340,12 +340,12 @@ table = {
     "N = 100, smoothed": relative(errors["amse_p_smooth"]).loc[100].mean(),
     "N = 100, share below 1": (ratios.loc[100] < 1).mean(),
 }
-pd.DataFrame(table).loc[five].round(3)
+pd.DataFrame(table).loc[five].rename_axis(None).round(3)
 
 # %% [markdown]
-# Pooled, no method beats the mean curve. PLS does so on four data sets in a
-# thousand. But pooling hides an exception: with $N = 200$ and $\rho = 0.5$, PFFR is
-# ahead at every $K$.
+# On average no method beats the mean curve, and PLS does so on only four data
+# sets in a thousand. But pooling hides an exception: with $N = 200$ and
+# $\rho = 0.5$, PFFR is ahead at every $K$.
 
 # %%
 by_scenario = ratios.groupby(["n_curves", "rho", "n_basis"]).mean().stack()
@@ -390,7 +390,7 @@ _, y = _readings(x, signal, t, rho=0.5, K=10, rng=rng)
 print(f"{signal.var(axis=0).sum() / y.var(axis=0).sum():.2%}")
 
 # %% [markdown]
-# That is the most that any method could explain, with the smallest errors and
+# That is the most that any method could explain, with the smallest $\rho$ and
 # a perfect view of the predictor. For practical purposes, $\beta = 0$. So the
 # study measures how little harm a method does when there is nothing to find.
 # The tuned methods notice, and shrink towards a nearly flat surface. PLS is
@@ -578,8 +578,8 @@ print(f"{np.sum(effects[0] ** 2) / np.sum(effects**2):.1%}")
 #
 # The stored study has a thousand replications of each design, with the tuned
 # SIMPLS, and with $14 \times 14$ functions for PFFR. Now we can score the surface
-# too, by its integrated squared error over $\iint \beta^2$. The mean curve scores
-# 1 on both measures. Here are the medians for $N = 100$.
+# too, by its integrated squared error divided by $\iint \beta^2$. The mean
+# curve scores 1 on both measures. Here are the medians for $N = 100$.
 
 # %%
 tables = {}
@@ -684,7 +684,7 @@ amplified = Scenario("amplified", n_curves=100, rho=0.5, n_basis=10)
 results = run_study([amplified], seeds=range(10))
 loud = relative(results.pivot(index="seed", columns="method", values="amse_p"))
 table = {"relative error": loud.mean(), "share below 1": (loud < 1).mean()}
-pd.DataFrame(table).loc[five].round(2)
+pd.DataFrame(table).loc[five].rename_axis(None).round(2)
 
 # %% [markdown]
 # Every method does, every time. With something to find, the differences among
@@ -759,9 +759,10 @@ relative(pd.DataFrame(rows)).mean().to_frame("relative error").round(3)
 # %% [markdown]
 # ## Into the library
 #
-# `generate` draws from any of the four designs. `run_study` does what our small
-# study did, for any scenarios, and also records failures, times and two confidence
-# sets of 5,000 resamples: among all the methods, and among the paper's five. A
+# `generate` draws from any of the four designs. `run_study` does what our
+# small study did, for any scenarios, but tunes SIMPLS only for the ridge and
+# the ripples. It also records failures, times and two confidence sets of
+# 5,000 resamples: among all the methods, and among the paper's five. A
 # replication depends only on its seed, so joblib can share them out in any order,
 # and save each as it finishes. That is why `make simulate` can be stopped and
 # resumed. The stored run took about half an hour on two cores.
@@ -814,7 +815,7 @@ class Scenario:
     ----------
     design : "paper", "amplified", "ridge" or "ripples"
     n_curves : int
-        N. The first half train, and the second half test.
+        N, of which the first half train and the second half test.
     rho : float
         The variance of each coefficient of the error curves.
     n_basis : int

@@ -136,8 +136,8 @@ def likelihood_smooth(y, F, smoothing):
 # The variance always settles. A heavier penalty never lowers the SSE, so a larger
 # $\sigma^2$ going in never gives a smaller one coming out, and the steps all go the
 # same way as the first. And the SSE lies between zero and
-# $\lVert \mathbf{y} \rVert^2$, so they must converge. There may be more than one
-# solution, though, so the starting value is part of the method.
+# $\lVert \mathbf{y} \rVert^2$, so the variance cannot run away. There may be
+# more than one solution, though, so the starting value is part of the method.
 #
 # In the package this is `LikelihoodSmoother`. We check it on the first station's
 # sunshine.
@@ -264,7 +264,8 @@ def paper_models(names):
 
 def station_errors(model):
     """Each test station's squared error, by the authors' protocol."""
-    misses = test["solar"]() - model.predict(shifted).values
+    target = test["solar"]()  # given no points, curves use their own grid
+    misses = target - model.predict(shifted).values
     return np.sum(misses**2, axis=1)
 
 
@@ -323,7 +324,7 @@ compare(models)
 # %% tags=["hide-input"]
 # Figure fig-dakota-station: One test station's temperature and sunshine, as
 # departures from the training mean, with the prediction of SIMPLS. The
-# stations are ranked by their error.
+# stations are ranked by their error, and we start at rank 10.
 # Alt: Left, a station's smoothed temperature less the mean. Right, its
 # smoothed and predicted solar radiation less the mean. The prediction follows
 # most of the wiggles.
@@ -407,7 +408,8 @@ pd.DataFrame(table).round(2)
 # That verdict rests on twenty stations and one split. A [permutation
 # test](19_surface.ipynb) can use all seventy. It removes from sunshine and from wind
 # all that temperature explains by least squares, and asks whether what is left of
-# the two is related. A small p-value says that it is.
+# the two is more closely related than when the stations are shuffled. A small
+# p-value says that it is.
 #
 # With 147 basis functions, temperature would explain anything at 70 stations. So we
 # must keep only its leading principal components, and the test takes at most 35. We
@@ -417,9 +419,9 @@ pd.DataFrame(table).round(2)
 # %%
 def given_components(tested, other, n):
     """The p-value for one predictor, given n components of the other."""
-    Z, _ = centre(whiten(smooth[other]))
-    V = np.linalg.svd(Z, full_matrices=False)[2][:n].T
-    leading = unwhiten(Z @ V @ V.T, like=smooth[other])
+    X, _ = centre(whiten(smooth[other]))
+    V = np.linalg.svd(X, full_matrices=False)[2][:n].T
+    leading = unwhiten(X @ V @ V.T, like=smooth[other])
     x, y = {tested: smooth[tested], other: leading}, smooth["solar"]
     return permutation_test(FunctionalPLS(5), x, y, tested, 199, 0).pvalue
 
@@ -434,7 +436,7 @@ for n in 5, 10, 20, 35:
 pd.DataFrame(table).rename_axis(columns="components allowed for").round(3)
 
 # %% [markdown]
-# Perhaps a little. Wind knows something about sunshine that the first 5, 10 or 20
+# Wind seems to know something about sunshine that the first 5, 10 or 20
 # components of temperature do not, with p-values of a few per cent. (From 199 shuffles,
 # these are themselves uncertain by about 0.01.) With 35 the evidence fades, but so does
 # the control's: too little is left to test with.
@@ -565,9 +567,9 @@ pd.DataFrame(rows, index=headers).T.round(2)
 # test stations the published gap is well within chance
 # ({ref}`ex-dakota-paired`).
 #
-# **Centring.** On the training mean, the paper's two models score 59.03 and
-# 54.03. Centring on the test mean is not simply optimistic, then: it helps one
-# and hurts the other. The objection to it is that a station's prediction
+# **Centring.** On the training mean, the paper's SIMPLS scores 59.03 and its
+# NIPALS 54.03. Centring on the test mean is not simply optimistic, then: it
+# helps one and hurts the other. The objection is that a station's prediction
 # depends on which other stations are predicted with it. A station predicted
 # alone would always get the mean curve.
 #
@@ -579,16 +581,16 @@ pd.DataFrame(rows, index=headers).T.round(2)
 # %% [markdown]
 # ## The signal that smoothing threw away
 #
-# Is that just noise, which nobody could predict? Let us try the crudest
-# forecast there is, the mean of the *raw* training curves.
+# Is the extra error just noise, which nobody could predict? Let us try the
+# crudest forecast there is, the mean of the *raw* training curves.
 
 # %%
 raw_mean = raw["solar"][:50].mean_curve()
 print(f"{amse(raw_test, raw_mean):.1f}")
 
 # %% [markdown]
-# It beats every model in the table. So what the smoother removed cannot be
-# noise. We can look at it directly.
+# It beats every model in the table's last column. So what the smoother removed
+# cannot all be noise. We can look at it directly.
 
 # %%
 removed = raw["solar"].values - smooth["solar"]()

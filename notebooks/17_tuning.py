@@ -206,10 +206,10 @@ for df in 60, 36, 22, 13, 8, 5, 3:
 # PLS has only a coarse control: a component is either left out, or fitted in full
 # by least squares, noise and all. Ridge turns every direction down gradually, but
 # it pays no attention to the response in choosing them, and gives us no components
-# to read. We can have both. Let PLS find the weights $\mathbf{R}$ and the scores
-# $\mathbf{T} = \mathbf{X}\mathbf{R}$ as usual, so that the estimate has the form
-# $\boldsymbol{\Xi} = \mathbf{R}\mathbf{Q}^\top$. Then choose the loadings by
-# ridge's criterion,
+# to read. We can have both. Let PLS find the direct weights $\mathbf{R}$ and
+# the scores $\mathbf{T} = \mathbf{X}\mathbf{R}$ as usual, so that the estimate
+# has the form $\boldsymbol{\Xi} = \mathbf{R}\mathbf{Q}^\top$. Then choose the
+# loadings by ridge's criterion, in which $\lambda$ is now the price of size:
 #
 # $$
 # \lVert \mathbf{Y} - \mathbf{X}\boldsymbol{\Xi} \rVert^2
@@ -392,10 +392,11 @@ assert np.allclose(model.predict(x[40:]), raw_mean + deviations)
 # but needs a number of trials that grows only in proportion to $M$.
 #
 # Among so many trials, some will look good by luck, perhaps on the strength of one
-# odd curve. So a rung must beat no smoothing *clearly*. We take its gain in each
-# fold, and from the mean gain subtract two standard errors: the gains' standard
-# deviation, over the root of their number. No smoothing scores exactly zero, and
-# stays unless another rung scores more.
+# odd curve. So a rung must *clearly* beat the top one, which does not smooth.
+# We take its gain in each fold, and subtract two standard errors from the mean
+# gain. (A standard error is the gains' standard deviation over the root of
+# their number.) The top rung scores zero, and stays unless another scores
+# more.
 
 
 # %% tags=["export"]
@@ -450,10 +451,11 @@ print(f"degrees of freedom: {x_df} for the predictor, {y_df} for the response")
 # `FunctionalPLSCV` searches in the same way, with more components and more ridges,
 # so its close calls can fall the other way.
 # It also chooses between the two [scalings](11_reading.ipynb) that ignore units,
-# `"predictors"` and `True`, and then a rung for the mean. It takes ten folds when
-# there are under 500 curves, because a model fitted to only four fifths of a small
-# sample needs more shrinking than the final one will. The result is an ordinary
-# `FunctionalPLS`, and for each $h$ the folds' mean error and its standard error.
+# `"predictors"` and `True`, and then a rung for the mean. With under 500
+# curves it takes ten folds and not five, because a model fitted to only four
+# fifths of a small sample needs more shrinking than the final one will. Its
+# `best_estimator_` is an ordinary `FunctionalPLS`, and its `validation_` gives
+# the folds' mean error, and the standard error of that, for each $h$.
 
 # %%
 tuned = FunctionalPLSCV().fit(x, y)
@@ -480,8 +482,11 @@ pd.DataFrame(chosen)
 # %% [markdown]
 # It keeps all the response's degrees of freedom where the jaggedness is signal,
 # and few where it is noise. In the third world it smooths the deviations and
-# spares the mean. Beside it we set the mean curve, the paper's recipe of GCV and
-# five components, and scikit-learn's PLS and ridge on the raw readings, both tuned.
+# spares the mean.
+#
+# Does it predict well? Its rivals are the mean curve, the paper's recipe of
+# GCV and five components, and scikit-learn's PLS and ridge on the raw
+# readings, both tuned.
 
 
 # %%
@@ -534,7 +539,7 @@ results.round(1)
 # as separate as that test. On Greensboro we try four kinds: days dealt out at
 # random, whole weeks, whole months, and "seasons", five unbroken stretches of
 # the year, which is what `cv=5` gives. Any scikit-learn splitter will do, and
-# `groups` keeps related curves together.
+# passing `groups` to `fit` keeps related curves together.
 
 # %%
 held_out = np.arange(365) // 7 % 4 == 3
@@ -577,8 +582,8 @@ report(fits)
 # neighbours. Whole seasons ask a harder question, how to predict high summer
 # without having seen June or July, and so they report a much larger error. That
 # is the right estimate if you must extrapolate, and too gloomy for our test, which
-# asks about other weeks of the same year. The models that they all choose are
-# about as good. When neighbouring curves are nearly copies, shuffling fails
+# asks about other weeks of the same year. All four choose models that deliver
+# about the same. When neighbouring curves are nearly copies, shuffling fails
 # badly ({ref}`ex-tuning-twins`).
 
 # %% [markdown]
@@ -630,7 +635,7 @@ for name, h in ("the default", weekly.n_components_), ("the rule", fewest):
 pd.DataFrame.from_dict(choices, orient="index").round(3)
 
 # %% [markdown]
-# The rule gives up some accuracy, here under a tenth, for a simpler model.
+# The rule gives a simpler model, and here adds under a tenth to the error.
 # Since [surfaces spoil sooner than predictions](10_theta.ipynb), use it when
 # you mean to interpret the surface, by passing `one_standard_error=True`.
 # It is a rule of thumb, not a test: the
@@ -898,8 +903,8 @@ def _ladder(curves: Curves) -> dict[int, Smoother]:
 # Each fold learns its own scales, leaves missing readings out of its error, and
 # takes the [short cuts](28_fast.ipynb). `_Variable` is the one place where a fold's
 # curves are smoothed and whitened, and `_Search` runs the trials.
-# It compares the rungs with 15 components, and lets the winner face no
-# smoothing once more with all of them. A curve that is held out again, as it is
+# It compares the rungs at $h = 15$, and then tries the winner against the top
+# rungs again with all the components. A curve that is held out again, as it is
 # when the folds are repeated, is no new evidence, so a standard error counts no
 # more folds than the curves could fill without overlap.
 
@@ -1068,10 +1073,10 @@ class FunctionalPLSCV(_Tuned, _Components):
     """Functional PLS, tuned by cross-validation against the raw response.
 
     It chooses how much to smooth each variable and the response's mean (not
-    at all is an option), between ``scale="predictors"`` and ``scale=True``,
-    the ``ridge``, and the fewest components whose error is within 0.2% of the
-    least. The predictors' units do not matter. It then refits SIMPLS to all
-    the curves. The methods are those of `FunctionalPLS`, and so are the
+    at all is an option), the ``scale`` ("predictors" or True) and the
+    ``ridge``. It takes the fewest components whose error is within 0.2% of
+    the least, and then refits SIMPLS to all the curves. The predictors' units
+    do not matter. The methods are those of `FunctionalPLS`, and so are the
     fitted attributes, with those below besides.
 
     Gaps are filled by a `PooledSmoother`, learnt inside each fold, so one

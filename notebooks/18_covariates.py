@@ -101,9 +101,9 @@ train
 # Why not set $\mathbf{V}$ beside $\mathbf{X}$ and run PLS on the lot? Because
 # PLS favours columns of large variance, so the answer would depend on whether
 # a dose was in grams or milligrams ({ref}`ex-covariates-column`). And it would
-# shrink the effects, which do not need it. A surface has hundreds of
-# coefficients for the data to pin down; an effect has one at each $t$. We want
-# plain least squares for $\mathbf{B}_V$, and PLS for $\boldsymbol{\Xi}$.
+# shrink the effects, which do not need it. At each $t$, a surface has a whole
+# curve for the data to pin down, and an effect has one number. We want plain
+# least squares for $\mathbf{B}_V$, and PLS for $\boldsymbol{\Xi}$.
 
 # %% [markdown]
 # ## Regress them out of both sides
@@ -207,8 +207,8 @@ assert np.allclose(fit.direct_weights @ joint[1:], fit.coef)
 # %% [markdown]
 # ## Why both sides?
 #
-# It is tempting to take each kind of day's mean from the response, call that
-# the effect, and fit the rest to the predictor as it is. That is harmless if
+# It is tempting to regress the covariate out of the response alone, call those
+# slopes the effect, and fit the rest to the predictor. That is harmless if
 # the covariate is unrelated to the predictor. To see what happens otherwise,
 # we make up a study in which a treatment tilts the predictor curves, as well
 # as acting on the response directly.
@@ -280,8 +280,8 @@ def show_shift(shift=2):
 # Only at a shift of zero. The difference of the means is the dashed curve. It
 # includes what the treatment does *through* the predictor, whereas the effect
 # compares subjects whose predictors are alike. Either may be the one that your
-# question needs. If it is all that the treatment does, leave out any curves
-# that the treatment itself changes.
+# question needs. If you want the treatment's total effect, leave out any
+# predictors that the treatment itself changes.
 # :::
 # ::::
 
@@ -391,8 +391,8 @@ assert np.allclose(ours.predict(smooth), theirs.predict(whiten(smooth)))
 ours.predict(smooth).shape
 
 # %% [markdown]
-# Tuning and scoring go as before. The simplest rival is a straight line through
-# one number, the rise in temperature from 5 to 15 o'clock.
+# Tuning and scoring go as before. The simplest rival is a regression on one
+# number, the rise in temperature from 5 to 15 o'clock.
 
 # %%
 past = degrees[~held_out], sunshine[~held_out]

@@ -249,8 +249,8 @@ beta = surface(Xi)
 # %% [markdown]
 # A day in this world is a real day's temperature, and the response that $\beta$
 # gives it, plus the error curve of another day drawn at random. The errors
-# average out in an unlimited sample, so $\Theta^h_\infty$ is just PLS on the 365
-# temperatures with no errors at all.
+# average out in an unlimited sample, so our *target* $\Theta^h_\infty$ is just
+# PLS on the 365 temperatures with no errors at all.
 
 # %%
 E = Y - pls(X, Y, 5).predict(X)
@@ -303,9 +303,9 @@ def show_target(components=2):
 
 # %% [markdown]
 # Two components can draw only a smear, and the bootstrap is very sure of that smear.
-# It excludes zero at hours whose true effect is nil. Every resample is fitted with
-# the same two components and shares the same bias, so no amount of resampling can
-# reveal it.
+# It excludes zero at hours whose true effect is nil. Every resample is also
+# fitted with two components, and shares their bias, so no amount of resampling
+# can reveal it.
 #
 # Now we count. For each of 40 samples we record the share of the points at which
 # the interval holds the target, and the truth, and whether *all* the points are
@@ -349,7 +349,7 @@ pd.DataFrame(table).rename_axis(columns="share covered ± standard error")
 # ::::{admonition} Check yourself
 # :class: check
 #
-# With two components and a million days, how often would the intervals cover
+# With two components and a million days, where would the intervals cover
 # $\beta$?
 #
 # :::{dropdown} Answer
@@ -498,9 +498,10 @@ def freedman_lane(X, V, Y, h, n_resamples, rng):
 
 
 # %% [markdown]
-# Notice that $\mathbf{V}$ is removed by least squares, not by PLS. Its wild surface
-# does no harm, as we never look at it, whereas a few components would leave some of
-# $\mathbf{V}$'s effect behind for $\mathbf{X}$ to claim ({ref}`ex-sure-leftover`).
+# Notice that $\mathbf{V}$ is removed by least squares, not by PLS. That gives
+# it a wild surface, but we never look at it, whereas a few components would
+# leave some of its effect behind for $\mathbf{X}$ to claim
+# ({ref}`ex-sure-leftover`).
 #
 # Residuals are not quite the errors, so this test is not exact, and we must
 # try it. We give our made-up world a second predictor to test. It is
@@ -533,8 +534,8 @@ table = pd.DataFrame(table, index=["samples", "rejected", "standard error"]).T
 table.rename_axis(["test", "effect"]).astype({"samples": int}).round(3)
 
 # %% [markdown]
-# With no effect, a test should reject one time in twenty. That rate is its
-# *size*. Shuffling the predictor finds an effect that is not there nearly
+# How often a test rejects when there is no effect is its *size*, and should be
+# one time in twenty. Shuffling the predictor raises a false alarm nearly
 # every time, while Freedman and Lane's size cannot be told from 0.05. The
 # other rows give its *power*, the chance of finding an effect that is there. A
 # small one is usually missed, so a large $p$ is no proof that a predictor is
@@ -678,7 +679,7 @@ def too_little(X, V, Y, h, n_resamples, rng):
     return freedman_lane(X, pls(V, Y, 2).scores, Y, h, n_resamples, rng)
 
 
-print(f"rejected in {rejections(too_little, 0, 40):.2f} of 40 samples")
+print(f"size, from 40 samples: {rejections(too_little, 0, 40):.2f}")
 
 # %% [markdown]
 # It is far above 0.05. Two components miss part of $\mathbf{V}$'s effect, as
@@ -945,12 +946,13 @@ def permutation_test(
 ) -> PermutationTest:
     """Test for any relation, or for one predictor given the others.
 
-    The first shuffles the response, and is exact. The second shuffles the
-    left-out residuals from least squares on the others (after Freedman and
-    Lane), and is approximate: have more curves, groups or blocks than the
-    others have basis functions. It allows for their linear effects as
-    smoothed, in at most half as many principal components as there are
-    curves. Both assume errors that are alike in all curves, groups or blocks.
+    The test for any relation shuffles the response, and is exact. That for
+    one predictor shuffles the left-out residuals from least squares on the
+    others (after Freedman and Lane). It is approximate, and needs more
+    curves, groups or blocks than the others have basis functions. It allows
+    for their linear effects as smoothed, in at most half as many principal
+    components as there are curves. Both tests assume errors that are alike
+    in all curves, groups or blocks.
 
     Each variable is smoothed once, alone, and scaled to unit total variance.
     SIMPLS, and the least squares on the others, are refitted to each shuffle.

@@ -50,6 +50,7 @@ plt.style.use("ffpls.book")
 # %% tags=["hide-input"]
 # Figure fig-bands-pointwise: Errors in the predicted sunshine of held-out
 # days. The margin holds 90% of the readings, but only 41% of the whole days.
+# Many of the strays leave it only near dawn or dusk, or at night.
 # Alt: Held-out prediction errors with a pointwise 90 per cent margin. More
 # than half of the curves, in orange, leave the margin at some hour.
 year = datasets.load_greensboro()
@@ -113,7 +114,8 @@ plt.show()
 # falls in each stretch with probability $1/5$, and below 3.1 with probability
 # $4/5$. We have an 80% band, and have assumed nothing about the errors' distribution.
 #
-# In general we want the band to hold with probability $1 - \alpha$, its *level*. The only
+# The chance that a band holds a whole new curve is its *coverage*, and the
+# coverage that we ask for, $1 - \alpha$, is its *level*. The only
 # assumption is that the calibration curves and the new one, each paired with
 # its predictors, are *exchangeable*: their joint distribution does not depend
 # on their order. Independent draws from one population are.
@@ -124,9 +126,9 @@ plt.show()
 # Suppose that, given the first part, the $n$ calibration pairs and the new
 # pair are exchangeable. Let $k = \lceil (n + 1)(1 - \alpha) \rceil$ be at most
 # $n$, and let $\xi_{(k)}$ be the $k$-th smallest calibration score. Then the
-# new curve lies inside $\hat{\mathcal{Y}} \pm \xi_{(k)}\sigma$ at every grid
-# point with probability at least $1 - \alpha$. If the scores cannot tie, the
-# probability is exactly $k/(n + 1)$, which is less than
+# new curve lies inside $\hat{\mathcal{Y}} \pm \xi_{(k)}\sigma$ at all the grid
+# points at once, with probability at least $1 - \alpha$. If the scores cannot
+# tie, the probability is exactly $k/(n + 1)$, which is less than
 # $1 - \alpha + 1/(n + 1)$.
 # :::
 #
@@ -290,8 +292,8 @@ plt.show()
 # %% [markdown]
 # The band in {numref}`fig-bands-days` does not know that radiation is never
 # negative, and you may clip it at zero without losing any coverage. Here it is
-# beside a band around the mean curve. A band's `score` method gives its
-# *coverage*, the share of whole curves that it holds.
+# beside a band around the mean curve. A band's `score` method gives the share
+# of whole curves that it holds.
 
 # %%
 rival = PredictionBand(MeanCurve()).fit(train[names], train["solar"])

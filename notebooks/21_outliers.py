@@ -153,7 +153,7 @@ def weighted_pls(X, Y, pi, h=5):
 
 
 # %% [markdown]
-# We build the method on the days with the bad predictor. `X` and `Y` are their
+# We build the method on the case with the bad predictor. `X` and `Y` are its
 # whitened coefficients, not yet centred.
 
 # %%
@@ -202,8 +202,8 @@ assert round(in_mads(five)[-1]) == 65
 
 # %% [markdown]
 # Distances are skewed to the right. If a squared distance is roughly
-# chi-squared, its cube root is roughly normal, so we standardise the distances
-# to the power $2/3$. The weight is 1 up to 2.5 MADs above the median, and
+# chi-squared, its cube root is roughly normal, so we first raise the distances
+# to the power $2/3$. The weight is then 1 up to 2.5 MADs above the median, and
 # falls in a straight line to 0 at 4. An ordinary curve keeps its whole weight,
 # so little is lost on clean data, and a gross outlier has no say at all.
 
@@ -252,11 +252,12 @@ def distances(fit, X, Y):
 # The distances need a model and the model needs weights, so we alternate. But
 # if we began from the ordinary fit, the outliers might already have bent it
 # towards themselves ({ref}`ex-outliers-start`). So the first weights use no model at all: only how each curve
-# departs from the curve of pointwise medians. We ask how far it departs, and
-# also how far along the three leading principal directions, each in its own
-# MADs, which exposes a cluster of modest size in a quiet direction. To find
-# those directions we first scale every departure to unit length, so that no
-# curve can dominate them. The lesser of the two weights is the curve's *typicality*.
+# departs from the curve of pointwise medians. One distance is the size of that
+# departure. Another measures it along the three leading principal directions,
+# each in its own MADs, and so exposes a modest departure in a direction where
+# sound curves hardly vary. To find those directions we first scale every
+# departure to unit length, so that no curve can dominate them. We taper both
+# distances, and the lesser weight is the curve's *typicality*.
 
 
 # %%
@@ -441,8 +442,8 @@ breakdown.round(2)
 
 # %% tags=["hide-input"]
 # Figure fig-outliers-share: With 400 W/m² added to some days, the robust fit
-# is right for as long as it keeps those days' weights low. Then it fails
-# abruptly, and is hardly better than the plain one.
+# is right for as long as it keeps those days' weights low. With too many such
+# days it fails abruptly, and is hardly better than the plain one.
 # Alt: With a fifth of the days faulty, plain PLS predicts too much sunshine
 # at every hour, and the robust fit follows the held-out mean. On the right,
 # nearly every faulty day has weight zero.

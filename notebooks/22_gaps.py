@@ -121,8 +121,8 @@ hours, days = train["temperature"].grid, train["temperature"].values
 # :::
 #
 # :::{prf:proof}
-# The readings have covariance $\mathbf{V}_i$, and their covariance with
-# $\mathbf{c}_i$ is $\boldsymbol{\Sigma} \mathbf{F}_i^\top$. So the error
+# The readings have covariance $\mathbf{V}_i$, and that of $\mathbf{c}_i$ with
+# them is $\boldsymbol{\Sigma} \mathbf{F}_i^\top$. So the error
 # $\mathbf{c}_i - \hat{\mathbf{c}}_i$ has mean zero, and its covariance with the
 # readings is $\boldsymbol{\Sigma} \mathbf{F}_i^\top - \mathbf{K}_i \mathbf{V}_i = \mathbf{0}$.
 # Jointly normal variables that are uncorrelated are independent, so seeing
@@ -145,7 +145,7 @@ def condition(F, y, mu, Sigma, noise):
 
 # %% [markdown]
 # For the moment we cheat, and take $\boldsymbol{\mu}$, $\boldsymbol{\Sigma}$ and
-# $\sigma^2$ from least-squares fits to the complete training days.
+# $\sigma^2$ from least squares fits to the complete training days.
 
 # %%
 K = 10
@@ -260,7 +260,7 @@ sparse = thin(train["temperature"], 5)
 # we knew the mean and covariance, we could estimate the $\mathbf{c}_i$. So we
 # alternate.
 #
-# :::{prf:algorithm} Expectation and maximisation (EM)
+# :::{prf:algorithm} EM, or expectation and maximisation
 # :label: alg-gaps-em
 #
 # Start from any $\boldsymbol{\mu}$, a positive definite $\boldsymbol{\Sigma}$ and
@@ -272,7 +272,7 @@ sparse = thin(train["temperature"], 5)
 #    $(\hat{\mathbf{c}}_i - \boldsymbol{\mu})(\hat{\mathbf{c}}_i - \boldsymbol{\mu})^\top + \boldsymbol{\Sigma}_i$.
 # 4. Set $\sigma^2$ to the sum of
 #    $\lVert \mathbf{y}_i - \mathbf{F}_i \hat{\mathbf{c}}_i \rVert^2 + \operatorname{tr}(\mathbf{F}_i \boldsymbol{\Sigma}_i \mathbf{F}_i^\top)$,
-#    over the number of readings.
+#    divided by the total number of readings.
 # :::
 #
 # Steps 3 and 4 are the usual estimates, with each unknown square replaced by its
@@ -376,8 +376,8 @@ errors.round(1)
 
 # %% [markdown]
 # Pooling wins in every row. With one reading there is little to learn but the
-# level, and with twelve, straight lines nearly catch up. In between, it cuts the
-# better rival's error by over a third.
+# level, and with twelve, straight lines nearly catch up. In between, pooling
+# cuts the best rival's error by over a third.
 #
 # ## Regression: shrink once
 #
@@ -396,7 +396,8 @@ errors.round(1)
 # as it should be, and again because the *training* responses were, which has no
 # bearing on a new curve. The cure is to shrink each response towards its own
 # prediction, and not towards the mean. The prediction needs the slope, so again
-# we alternate. Here $\beta = 1$, and both gains are one half.
+# we alternate. Here $\beta = 1$, and shrinking towards the mean halves the
+# readings of both $x$ and $y$.
 
 # %%
 x, error, x_noise, y_noise = rng.normal(size=(4, 100_000))
@@ -454,9 +455,9 @@ pd.DataFrame(scores, index=["held-out R²"]).round(2)
 # last measurement. It must not depend, beyond that, on the value that it would
 # have had. Rubin {cite:yearpar}`rubin1976` called this *missing at random*.
 #
-# Let us break the assumption. We lose a quarter of the training days' sunshine in
-# three ways: here and there, in one run of six hours a day, or whenever the
-# meter is brightest.
+# Let us lose a quarter of the training days' sunshine in three ways: here and
+# there, in one run of six hours a day, or whenever the sun is brightest. Only
+# the last breaks the assumption.
 
 # %%
 solar = train["solar"]
@@ -495,7 +496,7 @@ plt.show()
 
 # %% [markdown]
 # The first two kinds of loss cost little. The third is ruinous, and *more* so
-# with pooling, which falls below the mean curve: a lone curve can at least
+# with pooling, which scores below the mean curve: a lone curve can at least
 # arch over its missing noon, whereas pooling fills it in from the overcast
 # days. The readings that remain are not a fair sample
 # ({numref}`fig-gaps-brightest`), and no smoother can know that. Only you can,
@@ -524,9 +525,9 @@ plt.show()
 # A sparse curve is estimated by its conditional expectation: the sample's mean,
 # plus a regression on the curve's own readings. The mean, covariance and noise
 # can be learnt from curves that are all sparse. In a regression, a response
-# should be shrunk towards its prediction, or it is shrunk twice. All of this
-# assumes that readings are missing at random, which no score on the remaining
-# readings can confirm.
+# should be shrunk towards its prediction, or later predictions are shrunk
+# twice. All of this assumes that readings are missing at random, which no
+# score on the remaining readings can confirm.
 
 # %% [markdown]
 # ## Exercises
@@ -547,10 +548,10 @@ plt.show()
 # Subtract the mean curve. Then $\mathbf{F}_i = \mathbf{1}$ and
 # $\mathbf{V}_i = v \mathbf{1}\mathbf{1}^\top + \sigma^2 \mathbf{I}$. Since
 # $\mathbf{V}_i \mathbf{1} = (J_i v + \sigma^2) \mathbf{1}$, the gain is
-# $v \mathbf{1}^\top / (J_i v + \sigma^2)$, and it multiplies the sum of the
-# deviations, which is $J_i$ times their average. The shifted mean is the limit in
-# which levels vary far more than the noise. Our days differ in shape too, and
-# pooling gains by knowing how.
+# $v \mathbf{1}^\top / (J_i v + \sigma^2)$. Its $\mathbf{1}^\top$ sums the
+# deviations, which gives $J_i$ times their average. The shifted mean is the
+# limit in which levels vary far more than the noise. Our days differ in shape
+# too, and pooling gains by knowing how.
 # :::
 
 # %% [markdown]
@@ -657,8 +658,8 @@ pd.DataFrame(biases, rows).rename_axis(columns="mean error (W/m²)").round(1)
 # curves themselves are well estimated.
 #
 # Curves with equally many readings are solved together, and the covariance is
-# learnt from about 39,000 readings' worth of curves at most. So the time for a
-# large sample grows only in proportion to its size.
+# learnt from at most 1,300 curves, or more if they are sparse. So the time for
+# a large sample grows only in proportion to its size.
 
 
 # %% tags=["export", "hide-input"]
@@ -774,7 +775,7 @@ class PooledSmoother(Smoother):
     mean_, modes_ : SmoothCurves
         The mean curve, and the shapes in which a curve may differ from it.
     covariance_ : array of shape (n_modes, n_modes)
-        Of a curve's coordinates along the modes. It is learnt from at most
+        Of a curve's coordinates along the modes. Of a large sample it uses
         a fixed random choice of 1,300 curves, or more if they are sparse.
     noise_variance_ : float
 

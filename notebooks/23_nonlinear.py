@@ -85,9 +85,9 @@ plt.show()
 # surface to read, and little to be trusted far from the training curves.
 #
 # We predict sunshine from temperature, and hold out every fourth week. The rows
-# `X` and `Y` are whitened and centred, as in [The model](04_model.ipynb). We also
-# scale `X` so that its rows have a mean squared length of one, which frees all
-# that follows from the temperature's units.
+# of `X` and `Y` are whitened and centred, as in [The model](04_model.ipynb).
+# We also scale `X` so that its rows have a mean squared length of one. Then
+# nothing below depends on the temperature's units.
 
 # %%
 data = datasets.load_greensboro()
@@ -212,7 +212,7 @@ assert np.allclose(from_table, linear.predict(X_new))
 #
 # Suppose that we replace each curve by a long list of *features*: its
 # coefficients, their squares, their products, whatever we like. PLS on the features
-# is linear in them, and so not linear in the curve. And we have just seen that it
+# is linear in them, but not in the curve. And we have just seen that it
 # needs only their inner products. A function $k(\mathbf{x}, \mathbf{x}')$ that gives
 # the inner product of two curves' features is a *kernel*, and PLS on its table is
 # the *kernel PLS* of Rosipal and Trejo {cite:yearpar}`rosipal2001`. (The "kernel
@@ -247,9 +247,10 @@ assert np.allclose(kernel_pls(squared, squared, Y, 5), by_features)
 # $$ (eq-nonlinear-matern)
 #
 # The rows are whitened, so the norm is the integrated distance between two curves.
-# The kernel is one for identical curves, and fades when they are further apart than
-# the *width* $\ell$. We add the ordinary inner product to it, which puts the two
-# lists of features side by side: a linear trend, and local corrections.
+# The kernel equals 1 for identical curves, and fades when they are further
+# apart than the *width* $\ell$. We add the ordinary inner product to it, which
+# puts the two lists of features side by side: a linear trend, and local
+# corrections.
 
 
 # %% tags=["export"]
@@ -366,10 +367,10 @@ def show_width(width="2"):
 # $\mathbf{X}\mathbf{W}\mathbf{W}^\top = \mathbf{X}$ and
 # $\mathbf{Z}\mathbf{Z}^\top = \mathbf{K}$. Ridge on $\mathbf{Z}$ fits
 # $\mathbf{Z}(\mathbf{Z}^\top\mathbf{Z} + \lambda\mathbf{I})^{-1}\mathbf{Z}^\top\mathbf{Y}$.
-# Both the matrix before $\mathbf{Y}$ and
-# $\mathbf{K}(\mathbf{K} + \lambda\mathbf{I})^{-1}$ multiply the $k$-th left singular
-# vector of $\mathbf{Z}$ by $d_k^2/(d_k^2 + \lambda)$, and send what is orthogonal to
-# those vectors to zero. So they are equal.
+# Its hat matrix multiplies the $k$-th left singular vector of $\mathbf{Z}$ by
+# $d_k^2/(d_k^2 + \lambda)$, and sends what is orthogonal to those vectors to
+# zero. So does $\mathbf{K}(\mathbf{K} + \lambda\mathbf{I})^{-1}$, and the two
+# are therefore equal.
 # :::
 #
 # We check this against scikit-learn, on twenty days.
@@ -490,8 +491,8 @@ pd.DataFrame(results).T.round(3)
 # chooses the linear kernel and loses nothing. With every sixth day it comes last. Its
 # 48 training days are too few for the cautious rule to be sure of a bend, so it keeps
 # to a linear model, and one that does worse than ridge. Only 13 days judge that row,
-# so do not read much into its order, but do not expect a kernel to rescue a small
-# sample.
+# so do not read much into its order, but do not expect kernel PLS to rescue a
+# small sample.
 #
 # ## What is lost
 #

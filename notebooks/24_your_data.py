@@ -128,8 +128,8 @@ plt.show()
 # %% [markdown]
 # Washington's air is never that dry. Zero is a perfectly good number, so
 # `read_curves` could not have objected to it. A code such as −999 is best
-# turned into a gap with `na_values=`, but a zero is a true reading of wind, so
-# here we drop the day.
+# turned into a gap with `na_values=`. But that acts on every column, and would
+# wipe out the wind's true zeros, so here we drop the day.
 
 # %%
 faulty = (year["humidity"].values == 0).any(axis=1)
@@ -261,7 +261,7 @@ plt.show()
 #
 # Now ask whether the test matched the use. Our held-out weeks lie *between*
 # training weeks, but a planner would predict months that are still to come. So
-# refit the chosen model to January to September, and test it on the rest. Its
+# refit the chosen model on January to September, and test it on the rest. Its
 # settings were tuned on weeks from the whole year, which if anything flatters
 # it.
 
@@ -281,9 +281,9 @@ pd.DataFrame(results, ["R²", "observed less predicted"]).T.round(2)
 # %% [markdown]
 # The score falls from 0.66 to 0.44, not far above the calendar's 0.35, and the
 # model is 26 hires an hour too low. The only cold days that it has seen were at
-# the start of the year. If cycling grew more popular as the year went on, it has
-# blamed the cold for all of those quiet months, and one year of data can hardly
-# tell the two apart. Report the score that matches your use.
+# the start of the year. If cycling grew more popular as the year went on, the
+# model has blamed the cold for all of those quiet months, and one year of data
+# can hardly tell the two apart. Report the score that matches your use.
 #
 # ::::{admonition} Check yourself
 # :class: check
@@ -299,8 +299,9 @@ pd.DataFrame(results, ["R²", "observed less predicted"]).T.round(2)
 # ::::
 #
 # What *is* known at noon is the morning's hires, and they reflect the rain and
-# the holidays that our file lacks. `between` takes part of a grid, so a morning
-# can predict its afternoon. Two days have no reading in one half, and must go.
+# the Christmas lull that our predictors miss. `between` takes part of a grid,
+# so a morning can predict its afternoon. Two days have no reading in one half,
+# and must go.
 
 # %%
 morning, afternoon = hires.between(0, 11), hires.between(12, 23)
@@ -376,7 +377,8 @@ assert np.allclose(FunctionalPLS().fit(odd, y).predict(odd), plain, atol=0.01)
 # is only the smoother's bridge. Integrals count that bridge in full, so you are
 # warned if it spans three quarters of the domain.
 #
-# Two things do depend on units. With several predictors and `scale=False`, the
+# Three things do depend on units. A $\lambda$ that you fix yourself belongs to
+# the units of the grid. With several predictors and `scale=False`, the
 # one with the larger numbers [counts for more](11_reading.ipynb);
 # `FunctionalPLSCV` always scales. And `LikelihoodSmoother` changes with the
 # units by design.

@@ -72,8 +72,7 @@ plt.show()
 # no public program for MPL, the paper gives no formula for it, and we have not
 # seen the original article. The penalty below and the rule that chooses
 # $\lambda$ are our own choices, and may not be those of either set of authors.
-# The checks on this page show that the code solves the equations on this page,
-# and no more.
+# The checks below show that the code solves our equations, and no more.
 # :::
 
 # %% [markdown]
@@ -279,8 +278,9 @@ plt.show()
 
 # %% [markdown]
 # In {numref}`fig-mpl-spiral` there are $N = 40$ curves, and $K_X + K_Y = 49$.
-# Whenever $K_X + K_Y > N - 1$ and both matrices have full rank, the columns of
-# $\mathbf{Z}$ and those of $\mathbf{C}$ span spaces that must meet. Some
+# Centred columns have only $N - 1$ dimensions to lie in. So if $\mathbf{Z}$
+# and $\mathbf{C}$ have full rank and $K_X + K_Y > N - 1$, their spans must
+# share a direction. Some
 # combination of the response's coefficients can then be fitted exactly, at a
 # finite penalty, so the penalised likelihood has no maximum at all. The best
 # that we can find is a local one, and only a large enough $\lambda$ keeps the
@@ -453,6 +453,7 @@ pd.DataFrame({"outcome": outcomes}).rename_axis(columns="log₁₀ λ")
 # when the variances settle or one has shrunk to rounding error. It sets aside
 # any shape in which the response does not vary, such as the night's sunshine,
 # and pins at zero any direction that neither the data nor the penalty can see.
+# When it tunes, `MPL` measures each predictor in units of its own spread.
 
 # %% tags=["export", "hide-input"]
 from scipy.linalg import null_space
@@ -546,11 +547,6 @@ class _Likelihood:
         return best
 
 
-# %% [markdown]
-# The estimator forms $\mathbf{Z}$, and measures each predictor in units of its
-# own spread when it tunes. It gives the lesson's answer.
-
-
 # %% tags=["export", "hide-input"]
 class MPL(_Penalised):
     """Maximum penalised likelihood, after Matsui, Kawano and Konishi (2009).
@@ -610,4 +606,5 @@ def _mpl_penalty(basis: Basis) -> Array:
 
 
 # %% tags=["hide-input"]
+# The estimator gives the lesson's answer.
 assert np.allclose(MPL(1e-4).fit(x, y).coef_["temperature"], B, atol=1e-3)

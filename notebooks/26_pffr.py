@@ -75,11 +75,11 @@ y = few["solar"].values.ravel()
 # The reading of curve $i$ at the point $t_j$ is modelled as
 #
 # $$
-# y_{ij} = \bar{y}(t_j) + \int \mathcal{X}_i(s)\, \beta(s, t_j)\, ds + \text{noise} ,
+# y_{ij} = \bar{\mathcal{Y}}(t_j) + \int \mathcal{X}_i(s)\, \beta(s, t_j)\, ds + \text{noise} ,
 # $$
 #
-# with the predictor centred, a smooth mean curve $\bar{y}$, and *independent*
-# noise of variance $\sigma^2$. As before
+# with the predictor centred, a smooth mean curve $\bar{\mathcal{Y}}$, and
+# *independent* noise of variance $\sigma^2$. As before
 # $\beta(s, t) = \boldsymbol{\psi}(s)^\top\mathbf{B}\,\boldsymbol{\phi}(t)$.
 # But now the bases belong to the surface alone, and can be small, since they
 # need not describe the curves. The integrals
@@ -187,8 +187,9 @@ def penalised_fit(V, y, Lambda):
 # $$
 #
 # where $n_1$ counts the penalised coefficients and $\det_+$ multiplies their
-# charges. The exponent is our criterion, so $\hat{\mathbf{b}}$ is the most
-# probable $\mathbf{b}$. The penalties have become variances, and variances can
+# charges. The numerator is the penalised sum of squares, so $\hat{\mathbf{b}}$
+# is the most probable $\mathbf{b}$.
+# The penalties have become variances, and variances can
 # be estimated by likelihood. *Restricted maximum likelihood*, REML, integrates
 # $\mathbf{b}$ out and picks the $\lambda$ that make the readings most probable
 # {cite:p}`wood2011`.
@@ -196,8 +197,8 @@ def penalised_fit(V, y, Lambda):
 # :::{prf:theorem} The REML criterion
 # :label: thm-reml
 #
-# With $\sigma^2$ at its best value, $\mathrm{PSS}/(n - n_0)$, minus twice the
-# logarithm of that probability is a constant plus
+# The best $\sigma^2$ is $\mathrm{PSS}/(n - n_0)$. With it, minus twice the
+# logarithm of the readings' probability is a constant plus
 #
 # $$
 # (n - n_0) \log \mathrm{PSS} + \log\det(\mathbf{V}^\top\mathbf{V} + \boldsymbol{\Lambda}) - \log\det\nolimits_+ \boldsymbol{\Lambda} .
@@ -452,7 +453,7 @@ pd.DataFrame(rows, index=columns).T.round(1)
 #
 # `rivals.PFFR` keeps the plainer conventions, with the book's own B-splines. So
 # where this book reports on PFFR, read it as a close cousin of the program that
-# the paper ran, and don't make much of a gap of a few per cent between it and
+# the paper ran, and do not make much of a gap of a few per cent between it and
 # another method.
 #
 # ## Summary
@@ -547,7 +548,7 @@ pd.DataFrame(rows, index=columns).T.round(1)
 # :::
 #
 # With centring nothing can happen, since the mean moves with the readings.
-# Without it, the change of scale is a change of `origin`.
+# Without it, the move to kelvin is a change of `origin`.
 
 # %%
 kelvin = predict(rotated_by_slices(five), twenty, origin=-273.15)
@@ -688,7 +689,8 @@ def _fit_by_reml(
 
 
 # %% [markdown]
-# It never builds $\mathbf{V}$. Kronecker products multiply factor by factor, so
+# The library never builds $\mathbf{V}$. Kronecker products multiply factor by
+# factor, so
 # $(\mathbf{Z} \otimes \mathbf{F})^\top(\mathbf{Z} \otimes \mathbf{F}) = \mathbf{Z}^\top\mathbf{Z} \otimes \mathbf{F}^\top\mathbf{F}$,
 # and the two blocks are orthogonal because
 # $\mathbf{1}^\top\mathbf{Z} = \mathbf{0}$. A gap in the response deletes a row

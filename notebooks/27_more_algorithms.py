@@ -172,7 +172,7 @@ assert np.allclose(kernel_coefficients(X, Y, 5), by_nipals)
 # Suppose that the first $a$ weights $\mathbf{W}$ agree. They are orthonormal
 # ({ref}`ex-nipals-weights`), so Martens's deflated matrix is
 # $\mathbf{X}(\mathbf{I} - \mathbf{W}\mathbf{W}^\top)$ and his scores are
-# $\mathbf{X}\mathbf{W}$. By [the theorem on coefficients](08_nipals.ipynb),
+# $\mathbf{X}\mathbf{W}$. By {prf:ref}`thm-coefficients`,
 # $\mathbf{X}\mathbf{W} = \mathbf{T}\mathbf{P}^\top\mathbf{W}$ with
 # $\mathbf{P}^\top\mathbf{W}$ invertible. The two sets of scores therefore span
 # the same space, and leave the same residual $\mathbf{Y}_a$.
@@ -296,7 +296,7 @@ pd.DataFrame(abs(middle), index=range(1, 6), columns=range(1, 6)).round(1)
 # Equivalently, the scores are those of single-response PLS for the response's
 # first score $\mathbf{u} = \mathbf{Y}\mathbf{v}$, whose own starting vector is
 # $\mathbf{X}^\top\mathbf{u} = \mathbf{S}\mathbf{v} = \gamma_1\mathbf{w}_1$.
-# This does not depend on the basis, and for one
+# This does not depend on the curves' bases, and for one
 # response it is ordinary PLS. For several it is *not* NIPALS, because the
 # response is consulted only at the start.
 
@@ -336,7 +336,7 @@ for h in 1, 2, 3, 4, 5, 8:
 
 # %% [markdown]
 # These are the held-out errors, relative to the
-# mean curve's. Here the response has one dominant shape, and little is lost.
+# mean curve's. Here the response has one dominant shape, and nothing is lost.
 # {ref}`ex-more-several` has a case where much is.
 
 # %% [markdown]

@@ -79,8 +79,8 @@ plt.show()
 # short cuts in linear algebra. Each finds work that is being repeated, or whose
 # result is thrown away. In this appendix you will derive them, count what each
 # saves, and check it against the plain route. You will also see the price that
-# one of them pays in accuracy. The functions here are the package's own, which is
-# why their names begin with an underscore.
+# one of them pays in accuracy. The functions here are for the package's
+# internal use, which is why their names begin with an underscore.
 #
 # We count work in multiplications, and keep only the leading terms. The product
 # of an $l \times n$ matrix and an $n \times k$ one takes $l \cdot n \cdot k$ of them.
@@ -218,8 +218,8 @@ plt.show()
 # df cannot fall below 2.
 #
 # The theorem's three formulas become the methods `coefficients`, `df` and `sse`,
-# for all the curves at once. After one factorisation, a new $\lambda$ costs $NK$
-# multiplications.
+# for all the curves at once. After one factorisation, the GCV of a new
+# $\lambda$ costs $NK$ multiplications.
 
 
 # %% tags=["export"]
@@ -265,7 +265,7 @@ for smoothing in 0, 0.001, 3, 10_000:
     assert np.allclose(spectrum.sse(smoothing), sse)
 
 # %% [markdown]
-# The $\delta_k$ also say which values are worth trying. Nothing is shrunk while
+# The $\delta_k$ also say which $\lambda$ to try. Nothing is shrunk while
 # $\lambda\delta_k$ is tiny for the roughest mode, and nothing is left to shrink
 # once it is large for the smoothest that is not a line.
 
@@ -310,7 +310,7 @@ assert np.allclose(spectrum.df(tried[[0, -1]]), [20, 2], atol=0.01)
 # beneath NumPy's linear algebra. It takes the largest remaining diagonal entry
 # first, and stops when only rounding error is left. We scale the diagonal to ones
 # beforehand, so that small readings are not mistaken for rounding error. The
-# function's last line undoes the reordering and the scaling.
+# last line of `_cholesky` undoes the reordering and the scaling.
 
 
 # %% tags=["export"]
@@ -480,10 +480,10 @@ assert np.allclose(V @ narrow.y_loadings, wide.y_loadings)
 # :::
 #
 # The weights of SIMPLS are already orthogonal to the earlier loadings, so there
-# step 2 removes only rounding error. The kernel algorithm needs a line for that,
-# which keeps [used weights](27_more_algorithms.ipynb) from coming back. In the
-# code, the columns not yet filled are
-# zero and drop out of the sums. It stops early if only rounding error is left.
+# step 2 removes only rounding error. The kernel algorithm has an extra line,
+# so that rounding cannot bring back [used weights](27_more_algorithms.ipynb).
+# In the code, the columns not yet filled are zero and drop out of the sums. It
+# stops early if only rounding error is left.
 
 
 # %% tags=["export"]
@@ -660,8 +660,8 @@ plt.show()
 # %% [markdown]
 # In {numref}`fig-fast-price` the inspected fit keeps at least six digits. This
 # test is NIPALS on a response with no noise, which shows the rows at their best.
-# [Other algorithms, and noisy responses](27_more_algorithms.ipynb), lose more
-# digits even there.
+# SIMPLS and the kernel algorithm [lose more digits](27_more_algorithms.ipynb)
+# even on the rows, and so does every algorithm when the response is noisy.
 
 # %% [markdown]
 # ## The benchmark
@@ -679,13 +679,13 @@ print(*record["setting"], sep="\n")
 # `FPLSRegression`. The three pairs of matrices are made up, with 30 shared
 # factors, and are centred and fitted. Their peers are scikit-learn's
 # `PLSRegression` (left out at 50,000 rows, where it takes many seconds) and ikpls,
-# which has both of Dayal and MacGregor's algorithms.
+# which has both of Dayal and MacGregor's algorithms, numbered 1 and 2.
 #
 # Nothing is timed until the answers agree. The peers all compute the NIPALS fit,
 # so they are compared with our kernel algorithm; SIMPLS is a slightly different
-# estimator, and is only timed. *Gap* is the largest difference, relative to the
-# range of the answer. The two large gaps are scikit-learn's, whose power method
-# stops early; ikpls must agree to $10^{-8}$.
+# estimator, and is only timed. *Gap* is the largest difference from any peer,
+# relative to the range of the answer. The two large gaps are scikit-learn's,
+# whose power method stops early; ikpls must agree to $10^{-8}$.
 #
 # The contenders then take turns, for at least three rounds and eight seconds, and
 # we keep the medians. *Ours* is the slower of our two algorithms, *share* is its
@@ -743,7 +743,7 @@ pd.DataFrame(rows).T
 # | One factorisation | A solve for each $\lambda$ | In all smoothing |
 # | Stand-in curves | A pass over the curves for each $K$ and $\lambda$ | Many curves, with no gaps |
 # | One eigenvector | The rest of an SVD, for each component | In every algorithm but NIPALS |
-# | A response in $N$ dimensions | Most of the columns of $\mathbf{S}$ | More columns than rows |
+# | A response in $N$ dimensions | Most of the columns of $\mathbf{S}$ | More response columns than rows |
 # | Cross-products | Two passes over $\mathbf{X}$ for each component, and a centred copy | Many more rows than columns |
 #
 # All five are exact on paper. On a computer the last loses digits when the
@@ -817,10 +817,10 @@ assert norm(careful - X.T @ X) < 1e-7 * norm(X.T @ X)
 # :::
 #
 # Yes. Every weight is a combination of the rows of $\mathbf{X}$, so it is
-# $\mathbf{V}$ times a vector of the same length, where $\mathbf{V}$ now spans
+# $\mathbf{V}$ times a vector of the same norm, where $\mathbf{V}$ now spans
 # those rows. Tucker's criterion for $\mathbf{X}\mathbf{V}$ finds that vector, and
 # the scores are the same up to sign. The weights and the predictors' loadings
-# need turning back, and so the coefficients do.
+# need turning back, and so do the coefficients.
 
 # %%
 x, y = centre(X[:8])[0], Y[:8]

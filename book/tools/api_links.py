@@ -24,7 +24,7 @@ def link(
 ) -> None:
     """Follow a docstring's first line with the chapter that derives it."""
     if what in ("class", "function") and obj.__name__ in homes():
-        lines[1:1] = ["", f"Derived in :doc:`/{homes()[obj.__name__]}`.", ""]
+        lines[1:1] = ["", f"Derived in: :doc:`/{homes()[obj.__name__]}`", ""]
 
 
 def setup(app: Any) -> None:

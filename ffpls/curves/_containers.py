@@ -297,7 +297,8 @@ class _Covariate(_Sample):
         super().__init__(np.zeros(1), labels, name, None, None)
 
     def __repr__(self) -> str:
-        return f"<covariate {self.name}: {len(self)} values>"
+        noun = "value" if len(self) == 1 else "values"
+        return f"<covariate {self.name}: {len(self)} {noun}>"
 
 
 class CurveSet:
@@ -319,7 +320,7 @@ class CurveSet:
     >>> CurveSet({"rain": [[1, 2], [0, 1]], "site": ["hill", "bay"]})[1]
     CurveSet of
       <Curves rain: 1 × 2 points on [0, 1]>
-      <covariate site: 1 values>
+      <covariate site: 1 value>
     """
 
     _notes: tuple[str, ...] = ()  # what a reader found, for the display

@@ -98,7 +98,7 @@ def _least_squares(X: CurveSet, Y: SmoothCurves) -> Array:
 class LeastSquares(_CurveRegressor):
     """Least squares, which is also maximum likelihood for normal errors.
 
-    The parameters and methods are those of `FunctionalPLS`. `fit` raises
+    The methods and smoothers are those of `FunctionalPLS`. `fit` raises
     ``numpy.linalg.LinAlgError`` if the design is singular.
     """
 
