@@ -31,8 +31,6 @@ def numbers(values: Any, what: str) -> Array:
     if isinstance(values, pd.DataFrame):
         return _frame_numbers(values, what)
     try:
-        if hasattr(values, "toarray"):
-            raise TypeError("it is sparse")
         masked = np.ma.asanyarray(values)
         # NumPy would turn dates into counts and drop imaginary parts.
         if masked.dtype.kind in "cmM":
@@ -103,11 +101,8 @@ def points(
 ) -> Array:
     """Return numbers as a grid, inside the domain if one is given."""
     t = finite(np.array(numbers(t, "the grid"), ndmin=1), "the grid")
-    if t.ndim != 1 or t.size == 0:
-        raise ValueError(
-            f"A grid is a flat, non-empty list of points, but this one has "
-            f"shape {t.shape}."
-        )
+    is_flat = t.ndim == 1 and t.size > 0
+    must_be(is_flat, "A grid's shape", "that of a non-empty list", t.shape)
     if domain is None:
         return t
     start, end = domain
@@ -131,29 +126,45 @@ def known(domain: Domain | None) -> Domain:
     return domain
 
 
+def must_be(obeys: Any, what: str, rule: str, value: Any) -> None:
+    """Refuse a value that does not obey its rule."""
+    if not obeys:
+        raise ValueError(f"{what} must be {rule}, not {value!r}.")
+
+
 def whole_number(value: Any, what: str, least: int) -> None:
     """Refuse anything but an integer of at least `least`."""
     is_whole = isinstance(value, Integral) and not isinstance(value, bool)
-    if not is_whole or value < least:
-        raise ValueError(
-            f"{what} must be a whole number of at least {least}, "
-            f"not {value!r}."
-        )
+    rule = f"a whole number of at least {least}"
+    must_be(is_whole and value >= least, what, rule, value)
 
 
 def positive(value: Any, what: str, below: float = np.inf) -> None:
     """Refuse anything but a number above zero and below a bound."""
-    if not isinstance(value, Real) or not 0 < float(value) < below:
-        bounded = f"lie between 0 and {below}"
-        rule = "be a positive number" if below == np.inf else bounded
-        raise ValueError(f"{what} must {rule}, not {value!r}.")
+    inside = isinstance(value, Real) and 0 < float(value) < below
+    rule = "a positive number" if below == np.inf else f"between 0 and {below}"
+    must_be(inside, what, rule, value)
 
 
 def at_most(size: int, most: int, what: str, remedy: str) -> None:
     """Refuse a size that would exhaust time or memory; it fills `what`."""
     if size > most:
-        found = what.format(f"{size:,}")
+        found = what.replace("{}", f"{size:,}")
         raise ValueError(f"{found}, and the limit is {most:,}. {remedy}")
+
+
+def at_least(size: int, least: int, what: str, remedy: str) -> None:
+    """Refuse a sample that is too small; `least` fills `what`."""
+    if size < least:
+        need = what.replace("{}", f"at least {least}")
+        raise ValueError(f"{need}, and was given {size}. {remedy}")
+
+
+def same_size(one: Any, other: Any, what: str, remedy: str) -> None:
+    """Refuse two sizes that differ; they fill `what`, in turn."""
+    if one != other:
+        found = what.replace("{}", str(one), 1).replace("{}", str(other), 1)
+        raise ValueError(f"{found}. {remedy}")
 
 
 def option(value: Any, what: str, allowed: Collection[Any]) -> None:
@@ -162,8 +173,3 @@ def option(value: Any, what: str, allowed: Collection[Any]) -> None:
         raise ValueError(
             f"{what}={value!r} is not an option. Choose from {list(allowed)}."
         )
-
-
-def are_words(t: Any) -> bool:
-    """Whether these points are a list of dates, times or text."""
-    return np.ndim(t) == 1 and np.asarray(t).dtype.kind in "mMOU"

@@ -3,6 +3,7 @@
 """Conformal prediction bands for whole curves."""
 
 import math
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -15,11 +16,6 @@ from ffpls._checks import Array
 from ffpls._entry import _inputs, _settings
 from ffpls._entry._estimator import Estimator, is_ours
 from ffpls.curves import Curves, CurveSet, _gaps, _labels
-
-
-def _rank(n: int, level: float) -> int:
-    """Which of n calibration scores, counting up from 1, sets the width."""
-    return math.ceil(round((n + 1) * level, 9))
 
 
 def _limit_by(subject: np.ndarray, xi: Array, level: float) -> float:
@@ -53,6 +49,7 @@ def _fit_and_predict(
     return predicted, fitted + more
 
 
+@dataclass(repr=False, eq=False)
 class PredictionBand(Estimator):
     """A conformal band that holds whole new curves with a given probability.
 
@@ -89,17 +86,10 @@ class PredictionBand(Estimator):
     (1, 24)
     """
 
-    def __init__(
-        self,
-        model: Any,
-        level: float = 0.9,
-        calibration_size: float = 0.5,
-        random_state: int | np.random.Generator | None = 0,
-    ) -> None:
-        self.model = model
-        self.level = level
-        self.calibration_size = calibration_size
-        self.random_state = random_state
+    model: Any
+    level: float = 0.9
+    calibration_size: float = 0.5
+    random_state: int | np.random.Generator | None = 0
 
     def fit(
         self, X: Any, Y: Any = None, groups: Any = None, *, y: Any = None
@@ -110,22 +100,18 @@ class PredictionBand(Estimator):
         are then split whole, and only they need be exchangeable: the level
         is the expected share of a new subject's curves that the band holds.
         """
-        _checks.positive(self.level, "level", below=1)
+        least = _settings.fewest_draws(self.level)
         _checks.positive(self.calibration_size, "calibration_size", below=1)
         X, Y = _inputs.training_data(X, _inputs.response(Y, y), self.model)
         subject = _settings.subjects(groups, len(Y))
         rng = np.random.default_rng(self.random_state)
         order = rng.permutation(subject.max() + 1)
         n = int(len(order) * self.calibration_size)
-        if _rank(n, self.level) > n:
-            least = math.ceil(round(self.level / (1 - self.level), 9))
-            what = "curves" if groups is None else "groups"
-            raise ValueError(
-                f"Too few {what} for level={self.level}: it needs at least "
-                f"{least} for calibration, and {n} are set aside. Give at "
-                f"least {math.ceil(least / self.calibration_size)} {what}, "
-                "raise calibration_size, or lower the level."
-            )
+        kind = "curves" if groups is None else "groups"
+        what = f"Calibrating level={self.level} needs {{}} {kind} set aside"
+        enough = f"at least {math.ceil(least / self.calibration_size)} {kind}"
+        remedy = f"Give {enough}, raise calibration_size, or lower the level."
+        _checks.at_least(n, least, what, remedy)
         aside = np.isin(subject, order[:n])
         train = np.flatnonzero(~aside)
         model = clone(self.model)

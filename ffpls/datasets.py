@@ -9,30 +9,12 @@ import pandas as pd
 
 from ffpls.curves import Curves, CurveSet
 
-__all__ = [
-    "DataUnavailableError",
-    "fetch_north_dakota",
-    "load_bicycles",
-    "load_greensboro",
-    "load_simulation",
-]
-
 _DATA = Path(__file__).parent / "data"
 _URL = (
     "https://raw.githubusercontent.com/hanshang/FPLSR/"
     "243fc7ffa471d4fa6abf5e2b4444d3a41fd62acb/"
 )
-_SHA256 = {
-    "temperature_daily.Rda": (
-        "389217834a5b224024655a684638e2b07d2067f2b1aaa4092e844eed5e7c8f8b"
-    ),
-    "wind_daily.Rda": (
-        "3a70a6dd7b3a2af4a57a547f63a52848797b45d5177e4d3d17457d6500f3ad8e"
-    ),
-    "solar_daily.Rda": (
-        "0fb3e29cba52db324963ecc44c3aa226494d7b3df2895118540daa9f2c3cb78e"
-    ),
-}
+_SHA256 = json.loads((_DATA / "north_dakota.json").read_text())
 _UNITS = {"temperature": "°C", "wind": "m/s"}
 _TIMEOUT = 5.0  # seconds of silence before a download is given up
 
@@ -57,13 +39,8 @@ def load_greensboro() -> CurveSet:
         grid is the hours 1 to 24, local standard time; radiation is the
         mean over the hour that ends then. The labels are the dates.
     """
-    hourly = pd.read_csv(_DATA / "greensboro.csv")
-    variables = {}
-    for name, unit in (_UNITS | {"humidity": "%", "solar": "W/m²"}).items():
-        values = hourly[name].to_numpy().reshape(365, 24)
-        frame = pd.DataFrame(values, hourly["date"].unique(), range(1, 25))
-        variables[name] = Curves(frame, units=unit, grid_name="hour of day")
-    return CurveSet(variables)
+    hourly = pd.read_csv(_DATA / "greensboro.csv", index_col=["date", "hour"])
+    return CurveSet(_by_day(hourly, **_UNITS, humidity="%", solar="W/m²"))
 
 
 def load_bicycles() -> CurveSet:
@@ -91,12 +68,17 @@ def load_bicycles() -> CurveSet:
     stamps = hourly["timestamp"].str
     hourly.index = [stamps[:10].to_numpy(), stamps[11:13].astype(int)]
     units = dict(hires="bicycles", temperature="°C", humidity="%", wind="km/h")
-    variables = {}
-    for name, unit in units.items():
-        frame = hourly[name].unstack()
-        variables[name] = Curves(frame, units=unit, grid_name="hour of day")
-    variables["working"] = hourly["working"].groupby(level=0).any()
-    return CurveSet(variables)
+    working = hourly["working"].groupby(level=0).any()
+    return CurveSet(_by_day(hourly, **units) | {"working": working})
+
+
+def _by_day(hourly: pd.DataFrame, **units: str) -> dict[str, Curves]:
+    """Each named column as curves, from rows indexed by date and hour."""
+    days = hourly.rename_axis([None, None]).unstack(sort=False)
+    return {
+        name: Curves(days[name], units=unit, grid_name="hour of day")
+        for name, unit in units.items()
+    }
 
 
 def fetch_north_dakota() -> CurveSet:
@@ -176,10 +158,8 @@ def _fetch(filename: str) -> Path:
         if os.environ.get("FFPLS_OFFLINE", "") not in ("", "0"):
             raise ValueError("FFPLS_OFFLINE forbids the download")
         # pooch moves a download into place only once its checksum is right.
-        downloader = pooch.HTTPDownloader(timeout=_TIMEOUT)
-        pooch.retrieve(
-            _URL + filename, checksum, filename, folder, downloader=downloader
-        )
+        url, timed = _URL + filename, pooch.HTTPDownloader(timeout=_TIMEOUT)
+        pooch.retrieve(url, checksum, filename, folder, downloader=timed)
     except (OSError, ValueError) as error:
         addresses = "".join(f"  {_URL}{name}\n" for name in _SHA256)
         raise DataUnavailableError(

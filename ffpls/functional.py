@@ -3,7 +3,7 @@
 """Partial least squares for matrices and for curves."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -185,6 +185,7 @@ class _Components(TransformerMixin, _CurveRegressor):
         return curves
 
 
+@dataclass(repr=False, eq=False)
 class FunctionalPLS(_Components):
     """Predict a curve from other curves by partial least squares.
 
@@ -234,24 +235,13 @@ class FunctionalPLS(_Components):
     <Curves solar (W/m²): 7 × 24 points on [1, 24]>
     """
 
+    n_components: int = 5
+    algorithm: str = "simpls"
+    scale: bool | str = False
+    x_smoother: Smoother | Mapping[str, Smoother] | None = None
+    y_smoother: Smoother | None = None
     ridge: float = 0
-
-    def __init__(
-        self,
-        n_components: int = 5,
-        algorithm: str = "simpls",
-        scale: bool | str = False,
-        x_smoother: Smoother | Mapping[str, Smoother] | None = None,
-        y_smoother: Smoother | None = None,
-        ridge: float = 0,
-        mean_smoother: Smoother | None = None,
-    ) -> None:
-        super().__init__(x_smoother, y_smoother)
-        self.n_components = n_components
-        self.algorithm = algorithm
-        self.scale = scale
-        self.ridge = ridge
-        self.mean_smoother = mean_smoother
+    mean_smoother: Smoother | None = None
 
     def _learn(self, X: CurveSet, Y: Any) -> list[str]:
         self._check_settings(Y)
@@ -262,7 +252,7 @@ class FunctionalPLS(_Components):
         _checks.whole_number(self.n_components, "n_components", 1)
         _checks.option(self.algorithm, "algorithm", _ALGORITHMS)
         _checks.option(self.scale, "scale", [False, True, "predictors"])
-        _settings.ridge(self.ridge)
+        _settings.penalty(self.ridge, "ridge", "a finite number ≥ 0")
         _inputs.several(Y, least, type(self).__name__)
 
     def _solve(self, X: CurveSet, Y: SmoothCurves) -> Array:

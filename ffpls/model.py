@@ -6,7 +6,7 @@
 import copy
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -111,6 +111,9 @@ class _Regressor(RegressorMixin, Estimator):
     _given: tuple[dict[str, Array], Array] | None = None
     _covariates: Any = None
 
+    def _made(self, parts: dict[str, Any]) -> Any:
+        return Smoother().set_params(**parts)
+
     def fit(self, X: Any, Y: Any = None, *, y: Any = None) -> Self:
         """Estimate the model.
 
@@ -181,15 +184,18 @@ class _Regressor(RegressorMixin, Estimator):
         seen, response = _inputs.observed_curves(X, Y)
         new = copy.copy(self)  # so that a fit that fails changes nothing
         new._given = {name: X[name].grid for name in seen}, Y.grid
-        if X._covariates and self._uses_predictors:
-            new._covariates = Covariates(X)
-            V = new._covariates.design(X)
-            doubts = new._learn_beside(V, seen, response, *more)
-        else:
-            new._covariates = None
-            doubts = new._learn(seen, response, *more)
+        beside = X._covariates and self._uses_predictors
+        new._covariates = Covariates(X) if beside else None
+        V = new._covariates.design(X) if beside else None
+        doubts = new._learn_with(V, seen, response, *more)
         self.__dict__.update(new.__dict__)
         return doubts
+
+    def _learn_with(self, V: Array | None, *data: Any) -> list[str]:
+        """`_learn`; or if there are covariates V, `_learn_beside`."""
+        if V is None:
+            return self._learn(*data)
+        return self._learn_beside(V, *data)
 
     def _learn_beside(self, V: Array, *data: Any) -> list[str]:
         raise ValueError(
@@ -217,7 +223,7 @@ class _Regressor(RegressorMixin, Estimator):
 
 def _fitted(given: Any, curves: Curves | SmoothCurves) -> Any:
     """A fitted copy, or `Smoother()`; None if there is nothing to smooth."""
-    smoother = _settings.smoother(given, default=Smoother())
+    smoother = Smoother() if given is None else _settings.smoother(given)
     if isinstance(curves, SmoothCurves) or len(curves.grid) == 1:
         return None
     if is_ours(smoother):
@@ -242,47 +248,25 @@ def _smoothed(smoother: Any, curves: Any) -> tuple[SmoothCurves, list[str]]:
     return smoother.transform(curves), []
 
 
-def _smoothed_set(smoothers: dict, X: CurveSet) -> tuple[CurveSet, list[str]]:
-    smooth, doubts = {}, []
-    for name, smoother in smoothers.items():
-        smooth[name], more = _smoothed(smoother, X[name])
-        doubts += more
-    return CurveSet(smooth), doubts
-
-
-def _a_smoother(parts: dict[str, Any]) -> Smoother:
-    return Smoother().set_params(**parts)
-
-
 class _CurveRegressor(_Regressor):
     """The model, less its estimator: a subclass supplies `_solve`."""
 
-    _makers: ClassVar = dict.fromkeys(
-        ["x_smoother", "y_smoother", "mean_smoother"], _a_smoother
-    )
+    x_smoother: Smoother | Mapping[str, Smoother] | None
+    y_smoother: Smoother | None
     mean_smoother: Smoother | None = None
-
-    def __init__(
-        self,
-        x_smoother: Smoother | Mapping[str, Smoother] | None = None,
-        y_smoother: Smoother | None = None,
-    ) -> None:
-        self.x_smoother = x_smoother
-        self.y_smoother = y_smoother
 
     def _solve(self, X: CurveSet, Y: SmoothCurves) -> Array:
         """Estimate Ξ from the smoothed curves."""
         raise NotImplementedError
 
     def _learn(self, X: CurveSet, Y: Any) -> list[str]:
-        self.x_smoothers_, for_y, doubts = self._fit_smoothers(X, Y)
-        self.y_smoother_ = for_y
+        doubts, for_y = self._fit_smoothers(X, Y), self.y_smoother_
         X, x_doubts = self._smooth_predictors(X)
         if _inputs.pools(for_y) and is_ours(for_y):  # shrink once
             Y = for_y._expected(Y, [whiten(X[name]) for name in X])
         smooth, y_doubts = _smoothed(for_y, Y)
         self._fit_smooth(X, smooth)
-        doubts += _doubts.idle_smoother(self.mean_smoother, Y)
+        doubts += _doubts.idle_smoothers((self.mean_smoother, Y))
         if isinstance(Y, Curves):
             if self.mean_smoother is not None:
                 for_mean = _fitted(self.mean_smoother, Y.mean_curve())
@@ -304,18 +288,19 @@ class _CurveRegressor(_Regressor):
         self._covariates.effects = Curves(effects, Y.grid)
         return doubts
 
-    def _fit_smoothers(self, X: CurveSet, Y: Any) -> tuple[dict, Any, list]:
+    def _fit_smoothers(self, X: CurveSet, Y: Any) -> list[str]:
         given = _settings.by_predictor(self.x_smoother, "x_smoother", list(X))
-        x_smoothers = {}
-        doubts: list[str] = []
-        for name, smoother in given.items():
-            x_smoothers[name] = _fitted(smoother, X[name])
-            doubts += _doubts.idle_smoother(smoother, X[name])
-        doubts += _doubts.idle_smoother(self.y_smoother, Y)
-        return x_smoothers, _fitted(self.y_smoother, Y), doubts
+        self.x_smoothers_ = {name: _fitted(given[name], X[name]) for name in X}
+        self.y_smoother_ = _fitted(self.y_smoother, Y)
+        pairs = [*((given[name], X[name]) for name in X), (self.y_smoother, Y)]
+        return list(_doubts.idle_smoothers(*pairs))
 
     def _smooth_predictors(self, X: CurveSet) -> tuple[CurveSet, list[str]]:
-        return _smoothed_set(self.x_smoothers_, X)
+        smooth, doubts = {}, []
+        for name, smoother in self.x_smoothers_.items():
+            smooth[name], more = _smoothed(smoother, X[name])
+            doubts += more
+        return CurveSet(smooth), doubts
 
     def _fit_smooth(self, X: CurveSet, Y: SmoothCurves) -> None:
         Xi = self._solve(X, Y)
@@ -399,10 +384,9 @@ class _CurveRegressor(_Regressor):
         False, and every category at its first level.
         """
         t, columns = self._at(t)
-        c: Any = 0
-        for name, mean in self.x_means_.items():
-            c = c - mean.coefficients @ mean.basis.gram() @ self.coef_[name]
-        values = self.y_mean_(t)[0] + self._response.basis(t) @ c[0]
+        means = self.x_means_.items()
+        zeros = {n: x.with_coefficients(0 * x.coefficients) for n, x in means}
+        (values,), _ = self._predict(CurveSet(zeros), t)
         if (known := self._covariates) is not None:
             values -= known.mean / known.size @ known.effects._joined(t).values
         return values[columns]

@@ -22,16 +22,6 @@ from ffpls import _checks
 from ffpls._entry import _inputs
 from ffpls.curves import Curves, SmoothCurves, _grids
 
-__all__ = [
-    "band",
-    "curves",
-    "effect",
-    "predictions",
-    "surface",
-    "validation",
-    "weights",
-]
-
 _FINE = 400  # points at which smooth curves and surfaces are drawn
 
 
@@ -154,21 +144,17 @@ def surface(
         )
     s, t = _inputs.points(s), _inputs.points(t)
     values = _checks.table(source, "the surface")
-    if values.shape != (len(s), len(t)):
-        raise ValueError(
-            f"The surface has shape {values.shape}; it needs one row for "
-            f"each s and one column for each t, {(len(s), len(t))}."
-        )
+    what = "The surface has shape {}, but the points make {}"
+    remedy = "Give it one row for each s and one column for each t."
+    _checks.same_size(values.shape, (len(s), len(t)), what, remedy)
     largest = np.abs(values).max()
     limit = (largest or 1.0) if limit is None else limit
     _checks.positive(limit, "limit")
     across, up = np.argsort(s), np.argsort(t)
     ax = ax or plt.subplots()[1]
     s, t = s[across] + _origin(x), t[up] + _origin(y)
-    colours: Any = {"cmap": "RdBu_r", "vmin": -limit, "vmax": limit}
-    mesh = ax.pcolormesh(
-        s, t, values[across].T[up], rasterized=True, **colours
-    )
+    style: Any = dict(cmap="RdBu_r", vmin=-limit, vmax=limit, rasterized=True)
+    mesh = ax.pcolormesh(s, t, values[across].T[up], **style)
     if unsure is not None:  # to grey, since white would mean zero
         mesh.set_alpha(np.where(unsure, 0.2, 1)[across].T[up].tolist())
         ax.set_facecolor("0.8")
@@ -177,13 +163,9 @@ def surface(
     if x.units and y.units:
         per = f"{y.units} per {x.units} per {_step(x)}"
         bar.set_label(per, parse_math=False)
-    for axis, symbol, variable in (ax.xaxis, "s", x), (ax.yaxis, "t", y):
-        meaning = ", ".join(
-            filter(None, [variable.name, _grid_name(variable)])
-        )
-        _name_axis(
-            axis, f"{symbol}: {meaning}" if meaning else symbol, variable
-        )
+    for axis, symbol, of in (ax.xaxis, "s", x), (ax.yaxis, "t", y):
+        meaning = ", ".join(filter(None, [of.name, _grid_name(of)]))
+        _name_axis(axis, f"{symbol}: {meaning}" if meaning else symbol, of)
     ax.grid(False)
     return ax
 
@@ -266,11 +248,8 @@ def band(
     ax : matplotlib Axes, optional
     """
     lower, upper = _inputs.comparable(lower, upper)
-    if len(lower) != 1:
-        raise ValueError(
-            f"Got bands for {len(lower)} curves. Draw one at a time, as in "
-            "plots.band(lower[0], upper[0])."
-        )
+    remedy = "Draw one at a time, as in plots.band(lower[0], upper[0])."
+    _checks.at_most(len(lower), 1, "There are bands for {} curves", remedy)
     ax, order = ax or plt.subplots()[1], np.argsort(lower.grid)
     edges = (np.asarray(each)[0, order] for each in (lower, upper))
     t = lower.grid[order] + _origin(lower)

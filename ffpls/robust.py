@@ -2,7 +2,7 @@
 # Edit that, then run `make sync`.
 """Functional PLS that resists outlying curves."""
 
-from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,6 @@ from ffpls._entry import _doubts, _inputs
 from ffpls.curves import CurveSet, SmoothCurves
 from ffpls.functional import FunctionalPLS
 from ffpls.model import _adjusted, _smoothed, centre, whiten
-from ffpls.smoothing import Smoother
 
 
 def _mirrored(curves: SmoothCurves, weights: Array) -> SmoothCurves:
@@ -73,6 +72,7 @@ def _least_distances(V: Array, variables: list) -> Array:
     return weights
 
 
+@dataclass(repr=False, eq=False)
 class RobustFunctionalPLS(FunctionalPLS):
     """Functional PLS that gives little or no weight to outlying curves.
 
@@ -103,19 +103,9 @@ class RobustFunctionalPLS(FunctionalPLS):
     0.0
     """
 
-    algorithm = "simpls"
-
-    def __init__(
-        self,
-        n_components: int = 5,
-        scale: bool | str = False,
-        x_smoother: Smoother | Mapping[str, Smoother] | None = None,
-        y_smoother: Smoother | None = None,
-    ) -> None:
-        self.n_components = n_components
-        self.scale = scale
-        self.x_smoother = x_smoother
-        self.y_smoother = y_smoother
+    algorithm: str = field(default="simpls", init=False)
+    ridge: float = field(default=0, init=False)
+    mean_smoother: None = field(default=None, init=False)
 
     def _learn(self, X: CurveSet, Y: Any) -> list[str]:
         self._check_settings(Y, least=10)
@@ -123,8 +113,7 @@ class RobustFunctionalPLS(FunctionalPLS):
         weights = np.minimum(cap, _typicality(Y))
         # Outliers would mislead GCV too, so it sees only trusted curves.
         trusted = weights > 0.5
-        fitted = self._fit_smoothers(X[trusted], Y[trusted])
-        self.x_smoothers_, self.y_smoother_, doubts = fitted
+        doubts = self._fit_smoothers(X[trusted], Y[trusted])
         x, x_doubts = self._smooth_predictors(X)
         y, y_doubts = _smoothed(self.y_smoother_, Y)
         self.weights_, settled = self._settle(x, y, weights, cap)

@@ -6,6 +6,7 @@ import hashlib
 import time
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -13,15 +14,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import scipy
-from joblib import Memory, Parallel, delayed
+from joblib import Memory
 from numpy.linalg import LinAlgError
 from numpy.random import Generator
 from threadpoolctl import threadpool_limits
-from tqdm import tqdm
 
 from ffpls import _checks
 from ffpls._checks import Array
 from ffpls._entry import _settings
+from ffpls._entry._jobs import run
 from ffpls.basis import BSplineBasis
 from ffpls.confidence import model_confidence_set
 from ffpls.curves import Curves, CurveSet, SmoothCurves
@@ -272,10 +273,8 @@ def run_study(
     14
     """
     scenarios, seeds = _settings.study(scenarios, seeds)
-    task = Memory(checkpoints, verbose=0).cache(_replication)
-    version = _code_version()
-    calls = (delayed(task)(scenarios, seed, version) for seed in sorted(seeds))
+    saved = Memory(checkpoints, verbose=0).cache(_replication)
+    task = partial(saved, scenarios, version=_code_version())
     with threadpool_limits(1):  # or threads would restore one another's limit
-        tables = Parallel(n_jobs, return_as="generator")(calls)
-        tables = list(tqdm(tables, total=len(seeds), disable=not progress))
+        tables = run(task, sorted(seeds), len(seeds), n_jobs, progress)
     return pd.concat(tables, ignore_index=True)

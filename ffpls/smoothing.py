@@ -5,12 +5,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from sklearn.utils import TransformerTags
+from sklearn.base import TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from ffpls import _checks
@@ -68,7 +68,7 @@ def _searched_rows(values: Array) -> np.ndarray | slice:
 
 
 @dataclass(repr=False, eq=False)
-class Smoother(Estimator):
+class Smoother(TransformerMixin, Estimator):
     """Smooth curves by penalised least squares.
 
     Each curve's coefficients minimise SSE + λ ∫ f″². One basis and one λ
@@ -104,7 +104,6 @@ class Smoother(Estimator):
     basis: Basis | Sequence[Basis] | None = None
     smoothing: str | ArrayLike = "gcv"
 
-    _makers: ClassVar[dict] = {"basis": lambda parts: BSplineBasis(**parts)}
     _pools = False  # whether a curve borrows from the others
 
     def fit(self, curves: Any, y: None = None) -> Self:
@@ -133,11 +132,9 @@ class Smoother(Estimator):
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """The settings, and if `deep`, those of the basis too."""
-        params = super().get_params(deep)
-        if deep and isinstance(self.basis, Basis):
-            for name, value in vars(self.basis).items():
-                params[f"basis__{name}"] = value
-        return params
+        parts = vars(self.basis) if isinstance(self.basis, Basis) else {}
+        nested = {f"basis__{name}": parts[name] for name in parts if deep}
+        return super().get_params(deep) | nested
 
     def set_output(self, *, transform: str | None = None) -> Self:
         """Stay as it is in a pipeline of frames: a frame has no basis."""
@@ -148,10 +145,8 @@ class Smoother(Estimator):
         """The number of points in the training grid."""
         return len(self._grid)
 
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.transformer_tags = TransformerTags()
-        return tags
+    def _made(self, parts: dict[str, Any]) -> Basis:
+        return BSplineBasis(**parts)
 
     def _learn(self, curves: Curves) -> Self:
         n_points = _resolution(curves.values, curves.grid)
@@ -182,7 +177,7 @@ class Smoother(Estimator):
 
     def _try(self, basis: Basis, curves: Curves) -> pd.DataFrame:
         """The sample's df and GCV in one basis, with a row for each λ."""
-        spectra = [each for _, _, each in self._spectra(basis, curves)]
+        spectra = [x for _, _, x in self._spectra(basis, curves, len(curves))]
         values = _settings.candidate_smoothing(self.smoothing)
         if values is None:
             values = self._default_grid(spectra[0])
@@ -190,15 +185,16 @@ class Smoother(Estimator):
         table = {"n_basis": basis.n_basis, "smoothing": values}
         return pd.DataFrame(table | _mean_scores(spectra, weights))
 
-    def _spectra(
-        self, basis: Basis, curves: Curves, most_rows: int | None = None
-    ) -> Iterator[tuple]:
-        """The rows, first readings and spectrum of each pattern of gaps."""
+    def _spectra(self, basis: Basis, curves: Curves, most: int) -> Iterator:
+        """The rows, first readings and spectrum of each pattern of gaps.
+
+        To save memory, they come `most` rows at a time.
+        """
         F, penalty = basis(curves.grid), self._penalty(basis)
-        for rows, seen in _gaps.groups(curves.values, most_rows):
-            y = curves.values[rows].take(seen, axis=1)
-            level = y[:, :1]
-            yield rows, level, _Spectrum(F[seen], penalty, y - level)
+        for alike, seen in _gaps.groups(curves.values):
+            for rows in np.split(alike, range(most, len(alike), most)):
+                y = curves.values[rows].take(seen, axis=1)
+                yield rows, y[:, :1], _Spectrum(F[seen], penalty, y - y[:, :1])
 
     # LikelihoodSmoother differs in these six methods alone.
 

@@ -650,7 +650,7 @@ print(f"error against the new truth: {surface_error(models[7], hidden):.2f}")
 
 # %% tags=["export", "hide-input"]
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -840,6 +840,7 @@ class _Components(TransformerMixin, _CurveRegressor):
         return curves
 
 
+@dataclass(repr=False, eq=False)
 class FunctionalPLS(_Components):
     """Predict a curve from other curves by partial least squares.
 
@@ -889,24 +890,13 @@ class FunctionalPLS(_Components):
     <Curves solar (W/m²): 7 × 24 points on [1, 24]>
     """
 
+    n_components: int = 5
+    algorithm: str = "simpls"
+    scale: bool | str = False
+    x_smoother: Smoother | Mapping[str, Smoother] | None = None
+    y_smoother: Smoother | None = None
     ridge: float = 0
-
-    def __init__(
-        self,
-        n_components: int = 5,
-        algorithm: str = "simpls",
-        scale: bool | str = False,
-        x_smoother: Smoother | Mapping[str, Smoother] | None = None,
-        y_smoother: Smoother | None = None,
-        ridge: float = 0,
-        mean_smoother: Smoother | None = None,
-    ) -> None:
-        super().__init__(x_smoother, y_smoother)
-        self.n_components = n_components
-        self.algorithm = algorithm
-        self.scale = scale
-        self.ridge = ridge
-        self.mean_smoother = mean_smoother
+    mean_smoother: Smoother | None = None
 
     def _learn(self, X: CurveSet, Y: Any) -> list[str]:
         self._check_settings(Y)
@@ -917,7 +907,7 @@ class FunctionalPLS(_Components):
         _checks.whole_number(self.n_components, "n_components", 1)
         _checks.option(self.algorithm, "algorithm", _ALGORITHMS)
         _checks.option(self.scale, "scale", [False, True, "predictors"])
-        _settings.ridge(self.ridge)
+        _settings.penalty(self.ridge, "ridge", "a finite number ≥ 0")
         _inputs.several(Y, least, type(self).__name__)
 
     def _solve(self, X: CurveSet, Y: SmoothCurves) -> Array:

@@ -1069,6 +1069,7 @@ class _Tuned(_Regressor):
         return self
 
 
+@dataclass(repr=False, eq=False)
 class FunctionalPLSCV(_Tuned, _Components):
     """Functional PLS, tuned by cross-validation against the raw response.
 
@@ -1119,17 +1120,11 @@ class FunctionalPLSCV(_Tuned, _Components):
     (365, 24)
     """
 
-    _pools = True
+    cv: Any = None
+    max_components: int | None = None
+    one_standard_error: bool = False
 
-    def __init__(
-        self,
-        cv: Any = None,
-        max_components: int | None = None,
-        one_standard_error: bool = False,
-    ) -> None:
-        self.cv = cv
-        self.max_components = max_components
-        self.one_standard_error = one_standard_error
+    _pools = True
 
     def __getattr__(self, name: str) -> Any:
         """Look for any other fitted attribute in the refitted model."""
@@ -1174,10 +1169,8 @@ class FunctionalPLSCV(_Tuned, _Components):
             mean_smoother=None if for_y._pools else for_mean,
         )
         model._covariates, model._given = self._covariates, self._given
-        if V is None:
-            rival, doubts = "mean curve", model._learn(X, Y)
-        else:
-            rival, doubts = "covariates alone", model._learn_beside(V, X, Y)
+        doubts = model._learn_with(V, X, Y)
+        rival = "mean curve" if V is None else "covariates alone"
         self.n_components_ = model.n_components_
         error = self.validation_["error"]
         return [*_doubts.unbeaten(rival, error[0], error.min()), *doubts]

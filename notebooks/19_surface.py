@@ -718,25 +718,24 @@ print(f"size, from 40 samples: {rejections(too_little, 0, 40):.2f}")
 
 # %% tags=["export", "hide-input"]
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed
 from numpy.linalg import norm
 from numpy.typing import ArrayLike
 from sklearn.base import clone
-from tqdm import tqdm
 
 from ffpls import _checks
 from ffpls._checks import Array
 from ffpls._entry import _inputs, _settings
 from ffpls._entry._covariates import Covariates
+from ffpls._entry._jobs import run
 from ffpls.functional import FunctionalPLS, _pls
-from ffpls.model import _smoothed, _smoothed_set, centre, whiten
+from ffpls.model import _smoothed, centre, whiten
 from ffpls.simpls import _project_out
 from ffpls.smoothing import LikelihoodSmoother
 from ffpls.tuning import FunctionalPLSCV, _Completer
@@ -744,33 +743,17 @@ from ffpls.tuning import FunctionalPLSCV, _Completer
 
 def _units(N: int, groups: Any, block_size: int) -> list[np.ndarray]:
     """The rows of each group or block, which stay together."""
-    _checks.whole_number(block_size, "block_size", 1)
-    given = np.arange(N) // block_size if groups is None else groups
-    codes, labels = pd.factorize(pd.Series(given))
-    if len(codes) != N or -1 in codes or (given is groups and block_size > 1):
-        raise ValueError(
-            f"Give either block_size, or groups that label all {N} curves."
-        )
-    _checks.whole_number(len(labels), "The number of groups or blocks", 2)
-    if len(labels) < 10:
+    codes = _settings.subjects(groups, N, block_size)
+    n = codes.max() + 1
+    _checks.whole_number(n, "The number of groups or blocks", 2)
+    if n < 10:
         _checks.warn(
-            f"The curves make only {len(labels)} groups or blocks, too few to "
-            "resample reliably. Use shorter blocks, or more groups."
+            f"The curves make only {n} groups or blocks, too few to resample "
+            "reliably. Use shorter blocks, or more groups."
         )
-    return [np.flatnonzero(codes == k) for k in range(len(labels))]
+    return [np.flatnonzero(codes == k) for k in range(n)]
 
 
-def _run(
-    task: Callable, draws: Iterable, n: int, n_jobs: Any, progress: bool
-) -> list:
-    """The task's result for each of the n draws, in order."""
-    results = Parallel(n_jobs, return_as="generator")(
-        map(delayed(task), draws)
-    )
-    return list(tqdm(results, total=n, disable=not progress))
-
-
-# %% tags=["export", "hide-input"]
 @dataclass(frozen=True, eq=False)
 class SurfaceIntervals:
     """A surface with its intervals, which `ffpls.plots.surface` can draw.
@@ -861,8 +844,7 @@ def bootstrap_surface(
     >>> found.lower > 0
     array([[ True]])
     """
-    _checks.positive(level, "level", below=1)
-    least = int(np.ceil(round(level / (1 - level), 9)))
+    least = _settings.fewest_draws(level)
     _checks.whole_number(n_resamples, f"For level={level}, n_resamples", least)
     X, Y = _inputs.training_data(X, Y, model)
     units, fitted = _units(len(Y), groups, block_size), clone(model)
@@ -871,7 +853,7 @@ def bootstrap_surface(
     estimate = fitted.surface(s, t, predictor)
     size, remedy = n_resamples * estimate.size, "Use fewer s and t."
     _checks.at_most(size, 10**8, "The resamples hold {} numbers", remedy)
-    known = Covariates(X) if X._covariates and model._uses_predictors else None
+    known = fitted._covariates
     V = known.design(X) if known else None
     model, X, Y = _smooth_once(fitted, *_inputs.observed_curves(X, Y))
 
@@ -879,16 +861,14 @@ def bootstrap_surface(
         # Sorted, so that a rival's folds keep a curve's copies together.
         rows = np.hstack([units[k] for k in np.sort(drawn)])
         again = copy(model)
-        if V is None:
-            again._learn(X[rows], Y[rows])
-        else:  # coded once, as a resample may lack a rare category
-            again._covariates = copy(known)
-            again._learn_beside(centre(V[rows])[0], X[rows], Y[rows])
+        again._covariates = copy(known)  # a resample may lack a rare category
+        beside = None if V is None else centre(V[rows])[0]
+        again._learn_with(beside, X[rows], Y[rows])
         return again.surface(s, t, predictor) - estimate
 
     rng, n = np.random.default_rng(random_state), len(units)
     draws = (rng.integers(n, size=n) for _ in range(n_resamples))
-    misses = np.array(_run(refit, draws, n_resamples, n_jobs, progress))
+    misses = np.array(run(refit, draws, n_resamples, n_jobs, progress))
     q = (_simultaneous if simultaneous else _pointwise)(misses, level)
     lower, upper = estimate - q, estimate + q
     return SurfaceIntervals(estimate, lower, upper, s, t, predictor, fitted)
@@ -908,7 +888,7 @@ def _smooth_once(fitted: Any, X: Any, Y: Any) -> tuple[Any, Any, Any]:
         if pools or (fitted._covariates and not linear):
             return model, X, Y
     model.x_smoother = model.y_smoother = model.mean_smoother = None
-    X, _ = _smoothed_set(fitted.x_smoothers_, X)
+    X, _ = fitted._smooth_predictors(X)
     return model, X, _smoothed(fitted.y_smoother_, Y)[0]
 
 
@@ -992,7 +972,7 @@ def permutation_test(
         raise TypeError(
             f"This tests by plain PLS, not {model!r}. Give FunctionalPLS()."
         )
-    model = model if type(model) is FunctionalPLS else FunctionalPLS()
+    model = clone(model) if type(model) is FunctionalPLS else FunctionalPLS()
     _checks.whole_number(n_resamples, "n_resamples", 1)
     X, Y = _inputs.training_data(X, Y, model)
     model._check_settings(Y, least=4)
@@ -1012,12 +992,11 @@ def permutation_test(
             f"Over a tenth of the readings of {sparse} are missing. {tested} "
             "may merely stand in for them, so p may be far too small."
         )
-    x_smoothers, y_smoother, doubts = model._fit_smoothers(X, Y)
-    _checks.warn(*doubts)
-    blocks |= {name: _columns(x_smoothers[name], X[name]) for name in X}
+    _checks.warn(*model._fit_smoothers(X, Y))
+    blocks |= {name: _columns(model.x_smoothers_[name], X[name]) for name in X}
     x = np.hstack([blocks.pop(name) for name in tested])
     G = _span(np.hstack([x[:, :0], *blocks.values()]))
-    x, y = _project_out(x, G), _project_out(_columns(y_smoother, Y), G)
+    x, y = _project_out(x, G), _project_out(_columns(model.y_smoother_, Y), G)
     if min(norm(x), norm(y)) < 1e-7:
         raise ValueError(
             f"Nothing to test: {tested} or the response is constant, or is "
@@ -1031,7 +1010,7 @@ def permutation_test(
 
     errors, rng = _left_out(y, G, units), np.random.default_rng(random_state)
     draws = (errors[rows] for rows in _shuffles(units, n_resamples, rng))
-    shuffled = np.array(_run(share, draws, n_resamples, n_jobs, progress))
+    shuffled = np.array(run(share, draws, n_resamples, n_jobs, progress))
     return PermutationTest(_pvalue(share(y), shuffled), share(y), shuffled)
 
 

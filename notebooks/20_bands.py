@@ -150,8 +150,8 @@ plt.show()
 # makes $100 \times 0.55$ a hair more than 55.
 
 
-# %% tags=["export"]
-def _rank(n: int, level: float) -> int:
+# %%
+def rank(n, level):
     """Which of n calibration scores, counting up from 1, sets the width."""
     return math.ceil(round((n + 1) * level, 9))
 
@@ -159,7 +159,7 @@ def _rank(n: int, level: float) -> int:
 # %%
 def _limit(xi: Array, level: float) -> float:
     """A limit that a new score stays within, with probability `level`."""
-    k = _rank(len(xi), level)
+    k = rank(len(xi), level)
     return np.sort(xi)[k - 1]
 
 
@@ -254,7 +254,7 @@ held_out_misses = misses(test)
 @sliders(level_in_per_cent=[50, 60, 70, 75, 80, 85, 90, 95, 97, 99])
 def show_level(level_in_per_cent=90):
     level = level_in_per_cent / 100
-    k, limit = _rank(len(xi), level), _limit(xi, level)
+    k, limit = rank(len(xi), level), _limit(xi, level)
     _, (left, right) = plt.subplots(1, 2, width_ratios=[2, 3])
     left.plot(range(1, len(xi) + 1), np.sort(xi), ".", color="0.5")
     left.axhline(limit, color="C0", ls="--")
@@ -335,7 +335,7 @@ for seed in range(100):
     x, y = generate(Scenario("ridge", 400), seed)
     coverages.append(fit_band(x[:100], y[:100]).score(x[100:], y[100:]))
 
-mean, exact = np.mean(coverages), _rank(50, 0.9) / 51
+mean, exact = np.mean(coverages), rank(50, 0.9) / 51
 assert np.isclose(mean, exact, atol=0.01)
 low, high = np.quantile(coverages, [0.05, 0.95])
 print(f"mean {mean:.1%}; the theorem says {exact:.1%}")
@@ -592,13 +592,14 @@ except ValueError as error:
 # %% [markdown]
 # ## Into the library
 #
-# `PredictionBand` calls the `_rank` and `_limit_by` that you have read. It adds the
+# `PredictionBand` calls the `_limit_by` that you have read. It adds the
 # random split, a check that there are curves enough for the level, and edges on
 # any grid. Where a response has gaps, the shape and the scores use the readings
 # that are there. [Covariates](18_covariates.ipynb) go to the model, and a
 # response that is one number gets an interval.
 
 # %% tags=["export", "hide-input"]
+from dataclasses import dataclass
 from typing import Any, Self
 
 from numpy.typing import ArrayLike
@@ -634,6 +635,7 @@ def _fit_and_predict(
     return predicted, fitted + more
 
 
+@dataclass(repr=False, eq=False)
 class PredictionBand(Estimator):
     """A conformal band that holds whole new curves with a given probability.
 
@@ -670,17 +672,10 @@ class PredictionBand(Estimator):
     (1, 24)
     """
 
-    def __init__(
-        self,
-        model: Any,
-        level: float = 0.9,
-        calibration_size: float = 0.5,
-        random_state: int | np.random.Generator | None = 0,
-    ) -> None:
-        self.model = model
-        self.level = level
-        self.calibration_size = calibration_size
-        self.random_state = random_state
+    model: Any
+    level: float = 0.9
+    calibration_size: float = 0.5
+    random_state: int | np.random.Generator | None = 0
 
     def fit(
         self, X: Any, Y: Any = None, groups: Any = None, *, y: Any = None
@@ -691,22 +686,18 @@ class PredictionBand(Estimator):
         are then split whole, and only they need be exchangeable: the level
         is the expected share of a new subject's curves that the band holds.
         """
-        _checks.positive(self.level, "level", below=1)
+        least = _settings.fewest_draws(self.level)
         _checks.positive(self.calibration_size, "calibration_size", below=1)
         X, Y = _inputs.training_data(X, _inputs.response(Y, y), self.model)
         subject = _settings.subjects(groups, len(Y))
         rng = np.random.default_rng(self.random_state)
         order = rng.permutation(subject.max() + 1)
         n = int(len(order) * self.calibration_size)
-        if _rank(n, self.level) > n:
-            least = math.ceil(round(self.level / (1 - self.level), 9))
-            what = "curves" if groups is None else "groups"
-            raise ValueError(
-                f"Too few {what} for level={self.level}: it needs at least "
-                f"{least} for calibration, and {n} are set aside. Give at "
-                f"least {math.ceil(least / self.calibration_size)} {what}, "
-                "raise calibration_size, or lower the level."
-            )
+        kind = "curves" if groups is None else "groups"
+        what = f"Calibrating level={self.level} needs {{}} {kind} set aside"
+        enough = f"at least {math.ceil(least / self.calibration_size)} {kind}"
+        remedy = f"Give {enough}, raise calibration_size, or lower the level."
+        _checks.at_least(n, least, what, remedy)
         aside = np.isin(subject, order[:n])
         train = np.flatnonzero(~aside)
         model = clone(self.model)

@@ -624,7 +624,7 @@ errors.loc[["clean", "swapped"]].round(2)
 # warning about too much smoothing looks only at the curves that it trusts.
 
 # %% tags=["export", "hide-input"]
-from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from ffpls._checks import Array
@@ -692,6 +692,7 @@ def _least_distances(V: Array, variables: list) -> Array:
     return weights
 
 
+@dataclass(repr=False, eq=False)
 class RobustFunctionalPLS(FunctionalPLS):
     """Functional PLS that gives little or no weight to outlying curves.
 
@@ -722,19 +723,9 @@ class RobustFunctionalPLS(FunctionalPLS):
     0.0
     """
 
-    algorithm = "simpls"
-
-    def __init__(
-        self,
-        n_components: int = 5,
-        scale: bool | str = False,
-        x_smoother: Smoother | Mapping[str, Smoother] | None = None,
-        y_smoother: Smoother | None = None,
-    ) -> None:
-        self.n_components = n_components
-        self.scale = scale
-        self.x_smoother = x_smoother
-        self.y_smoother = y_smoother
+    algorithm: str = field(default="simpls", init=False)
+    ridge: float = field(default=0, init=False)
+    mean_smoother: None = field(default=None, init=False)
 
     def _learn(self, X: CurveSet, Y: Any) -> list[str]:
         self._check_settings(Y, least=10)
@@ -742,8 +733,7 @@ class RobustFunctionalPLS(FunctionalPLS):
         weights = np.minimum(cap, _typicality(Y))
         # Outliers would mislead GCV too, so it sees only trusted curves.
         trusted = weights > 0.5
-        fitted = self._fit_smoothers(X[trusted], Y[trusted])
-        self.x_smoothers_, self.y_smoother_, doubts = fitted
+        doubts = self._fit_smoothers(X[trusted], Y[trusted])
         x, x_doubts = self._smooth_predictors(X)
         y, y_doubts = _smoothed(self.y_smoother_, Y)
         self.weights_, settled = self._settle(x, y, weights, cap)

@@ -624,19 +624,13 @@ from ffpls.rivals.linear import _eigen
 from ffpls.smoothing import _difference_penalty
 
 
-def _reml(
-    log_lambda: Array,
-    A: Array,
-    right: Array,
-    total: float,
-    n: int,
-    prices: Array,
-) -> tuple[float, Array, Array]:
+def _reml(log_lambda: Array, normal: tuple, prices: Array) -> tuple:
     """The REML criterion, its gradient in log λ, and the coefficients.
 
-    A, right and total are VᵀV, Vᵀy and yᵀy for n readings. Each row of
+    `normal` holds VᵀV, Vᵀy, yᵀy and the number of readings. Each row of
     `prices` is the diagonal of one penalty matrix.
     """
+    A, right, total, n = normal
     parts = np.exp(log_lambda)[:, None] * prices
     price = parts.sum(axis=0)
     penalised = price > 0
@@ -675,17 +669,16 @@ def _fit_by_reml(
     # Scale each penalty so that λ = 1 makes it as heavy as the data.
     weight = (prices > 0) @ np.diag(A) / prices.sum(axis=1)
     prices = prices * np.where(weight, weight, 1)[:, None]
-    A = _pin_flat_surfaces(A, prices)
-    start = np.full(len(prices), -3.0)
+    normal = _pin_flat_surfaces(A, prices), right, total, n
     result = minimize(
-        lambda x: _reml(x, A, right, total, n, prices)[:2],
-        start,
+        lambda x: _reml(x, normal, prices)[:2],
+        np.full(len(prices), -3.0),
         jac=True,
         method="L-BFGS-B",
         bounds=[(-25, 15)] * len(prices),
         options={"ftol": 1e-13, "gtol": 1e-4},
     )
-    return _reml(result.x, A, right, total, n, prices)[2]
+    return _reml(result.x, normal, prices)[2]
 
 
 # %% [markdown]
@@ -786,18 +779,13 @@ class PFFR(_Regressor):
         self._t_basis = BSplineBasis(K_t, Y._domain)
         self._s_bases = {n: BSplineBasis(K_s, x._domain) for n, x in X.items()}
         X = {name: x._joined() for name, x in X.items()}
-        centred = {
-            n: Curves(centre(x.values)[0], x.grid) for n, x in X.items()
-        }
-        Z = [_integrals(centred[n], self._s_bases[n]) for n in X]
-        mean, surfaces = _pffr(
-            Z, Y.values, mean_basis(Y.grid), self._t_basis(Y.grid)
-        )
+        Z = [centre(_integrals(X[n], self._s_bases[n]))[0] for n in X]
+        F_0, F = mean_basis(Y.grid), self._t_basis(Y.grid)
+        mean, surfaces = _pffr(Z, Y.values, F_0, F)
         self.coef_ = dict(zip(X, surfaces, strict=True))
         self.x_means_ = {name: x.mean_curve() for name, x in X.items()}
-        self.y_mean_ = SmoothCurves(
-            [mean], mean_basis, Y.grid, **Y.mean_curve()._description()
-        )
+        about = Y.mean_curve()._description()
+        self.y_mean_ = SmoothCurves([mean], mean_basis, Y.grid, **about)
         return []
 
     def _predict(self, X: CurveSet, t: Array) -> tuple[Array, list[str]]:
@@ -830,7 +818,7 @@ class PFFR(_Regressor):
 # %% tags=["hide-input"]
 model = PFFR().fit(few["temperature"], few["solar"])
 assert np.allclose(model.predict(test).values, steps["ours"], atol=0.02)
-value, gradient, _ = _reml(points[0], V.T @ V, V.T @ y, y @ y, 960, prices)
+value, gradient, _ = _reml(points[0], (V.T @ V, V.T @ y, y @ y, 960), prices)
 assert np.isclose(value, reml(points[0], V, y, prices))
 by_differences = approx_fprime(points[0], reml, 1e-5, V, y, prices)
 assert np.allclose(gradient, by_differences, atol=1e-3)

@@ -102,5 +102,5 @@ def test_groups_are_split_whole_and_counted():
     assert np.allclose(band.half_width_, once.half_width_)
     with pytest.raises(ValueError, match="at least 18 groups"):
         band.fit(x, y, groups=who // 2)
-    with pytest.raises(ValueError, match="each of the 100 curves"):
+    with pytest.raises(ValueError, match="label all 100 curves"):
         band.fit(x, y, groups=who[1:])

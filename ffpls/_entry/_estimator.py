@@ -10,8 +10,7 @@ from sklearn.base import BaseEstimator
 class Estimator(BaseEstimator):
     """An estimator that accepts gaps, and settings nested to any depth."""
 
-    # What makes each setting that is None, when a part of it is set.
-    _makers: ClassVar[dict[str, Callable]] = {}
+    _made: Callable  # makes a basis or smoother that is None, from its parts
     # A pipeline's `score` always routes this, if only as None.
     __metadata_request__score: ClassVar[dict] = {"sample_weight": None}
 
@@ -20,8 +19,8 @@ class Estimator(BaseEstimator):
         whole, parts = _split(params)
         for name, changes in parts.items():
             setting = whole.get(name, getattr(self, name, None))
-            if setting is None and name in self._makers:
-                whole[name] = self._makers[name](changes)
+            if setting is None and name.endswith(("basis", "smoother")):
+                whole[name] = self._made(changes)
             else:
                 whole[name] = _changed(setting, changes)
         return super().set_params(**whole)

@@ -19,8 +19,7 @@ _UNNAMED = "x"  # the name of a lone predictor that has none
 
 def points(t: Any, domain: Domain | None = None) -> Array:
     """Return points, which may be dates or times, as numbers."""
-    t = _grids.parse(t)[0] if _checks.are_words(t) else t
-    return _checks.points(t, domain)
+    return _grids.checked(t, domain)[0]
 
 
 def as_curves(
@@ -213,12 +212,11 @@ def in_basis(curves: Sample, fitted: SmoothCurves, smoother: Any) -> None:
 
 def response_grid(grid: Any, fitted: Sample, given: Array) -> Array:
     """Return the points at which to predict: by default, those `given`."""
-    if _checks.are_words(grid):
-        grid, kind = _grids.parse(grid)
-        _checks.warn(*_doubts.time_zone(fitted.grid_name, kind))
     ends = np.append(given, fitted._domain)
     grid = given if grid is None else grid
-    return _checks.points(grid, (ends.min(), ends.max()))
+    grid, kind = _grids.checked(grid, (ends.min(), ends.max()))
+    _checks.warn(*_doubts.time_zone(fitted.grid_name, kind))
+    return grid
 
 
 def _same_units(fitted: Sample, curves: Sample) -> None:
@@ -279,11 +277,8 @@ def has_variance(Y: Curves) -> None:
 
 def several(curves: Sample, least: int, method: str) -> None:
     """Refuse a sample that is too small for a method."""
-    if len(curves) < least:
-        raise ValueError(
-            f"{method} needs at least {least} curves here, and was given "
-            f"{len(curves)}. Add curves, or use fewer predictors."
-        )
+    remedy = "Add curves, or use fewer predictors."
+    _checks.at_least(len(curves), least, method + " needs {} curves", remedy)
 
 
 def regression(X: Any, Y: Any, n_components: int) -> tuple[Array, Array]:
@@ -291,34 +286,26 @@ def regression(X: Any, Y: Any, n_components: int) -> tuple[Array, Array]:
     _checks.whole_number(n_components, "n_components", 1)
     X, Y = _checks.table(X, "X"), _checks.numbers(Y, "Y")
     Y = _checks.table(Y[:, None] if Y.ndim == 1 else Y, "Y")
-    if len(X) != len(Y) or len(X) < 2:
-        raise ValueError(
-            f"X has {len(X)} rows and Y has {len(Y)}. They need one row "
-            "each for every observation, and at least two observations."
-        )
+    remedy = "Give each a row for every observation, and at least two."
+    _checks.same_size(len(X), len(Y), "X has {} rows and Y has {}", remedy)
+    _checks.at_least(len(X), 2, "PLS needs {} rows", remedy)
     return X, Y
 
 
 def new_rows(X: Any, n_columns: int) -> Array:
     """Return rows to predict from, as wide as the rows that were fitted."""
     X = _checks.table(X, "X")
-    if X.shape[1] != n_columns:
-        raise ValueError(
-            f"X has {X.shape[1]} columns, but the model was fitted to "
-            f"{n_columns}. Pass the same columns, in the same order."
-        )
+    what = "X has {} columns, but the model was fitted to {}"
+    _checks.same_size(X.shape[1], n_columns, what, "Pass the same columns.")
     return X
 
 
 def losses(values: Any, block: int) -> Array:
     """Return the table of losses for a model confidence set."""
     values = _checks.table(values, "the losses")
-    if len(values) < 2 * block:
-        raise ValueError(
-            f"The losses have {len(values)} row(s), too few to resample in "
-            f"blocks of {block}. Give one row for each observation, not "
-            "their mean, and at least two blocks' worth."
-        )
+    what = f"Resampling needs two blocks of {block}, so {{}} rows of losses"
+    remedy = "Give one row for each observation, not their mean."
+    _checks.at_least(len(values), 2 * block, what, remedy)
     if len(values) < 10 * block:
         _checks.warn(
             f"The losses make only {len(values) // block} blocks of {block} "

@@ -12,7 +12,7 @@ from sklearn.base import clone
 from sklearn.model_selection import GroupKFold, check_cv
 
 from ffpls import _checks
-from ffpls._checks import Array, Domain, at_most, whole_number
+from ffpls._checks import Array, Domain, at_most, must_be, whole_number
 from ffpls._entry._inputs import points
 from ffpls.curves import Curves
 
@@ -30,10 +30,8 @@ def domain(ends: Any) -> Domain | None:
     """Return a basis's domain as two floats, or None if it has none yet."""
     if ends is None:
         return None
-    if np.shape(ends) != (2,) or np.diff(found := points(ends)) <= 0:
-        raise ValueError(
-            f"A domain is a pair (start, end) with start < end, not {ends!r}."
-        )
+    is_pair = np.shape(ends) == (2,) and np.diff(found := points(ends)) > 0
+    must_be(is_pair, "A domain", "a pair (start, end) with start < end", ends)
     return float(found[0]), float(found[1])
 
 
@@ -59,14 +57,12 @@ def spline_derivative(derivative: int, order: int) -> None:
         )
 
 
-def smoother(given: Any, default: Any = None) -> Any:
-    """Return an unfitted copy of the smoother that was given, or a default."""
-    if given is not None and not hasattr(given, "fit_transform"):
-        raise TypeError(
-            "Expected a smoother such as Smoother(BSplineBasis(20)), "
-            f"not {given!r}."
-        )
-    return default if given is None else clone(given)
+def smoother(given: Any) -> Any:
+    """Return an unfitted copy of the smoother that was given."""
+    if not hasattr(given, "fit_transform"):
+        example = "Smoother(BSplineBasis(20))"
+        raise TypeError(f"Expected a smoother such as {example}, not {given}")
+    return clone(given)
 
 
 def by_predictor(setting: Any, what: str, names: list[str]) -> dict[str, Any]:
@@ -93,31 +89,22 @@ def candidate_bases(basis: Any, curves: Curves, default: list) -> list:
     return [replace(b, domain=b.domain or curves._domain) for b in bases]
 
 
-def _are_penalties(values: np.ndarray) -> bool:
+def penalty(value: Any, what: str, rule: str, shape: tuple = ()) -> Array:
+    """Return finite numbers of this shape, none of them below zero."""
+    values = np.asarray(value)
     are_numbers = values.size > 0 and values.dtype.kind in "iuf"
-    return are_numbers and bool(np.all(np.isfinite(values) & (values >= 0)))
-
-
-def ridge(value: Any) -> None:
-    """Refuse a ridge penalty that is not one number, zero or more."""
-    if np.ndim(value) or not _are_penalties(np.asarray(value)):
-        raise ValueError(
-            f"ridge must be a finite number ≥ 0, not {value!r}. "
-            "FunctionalPLSCV chooses one for you."
-        )
+    are_sound = are_numbers and np.all(np.isfinite(values) & (values >= 0))
+    must_be(are_sound and values.shape == shape, what, rule, value)
+    return values.astype(float)
 
 
 def candidate_smoothing(smoothing: Any) -> Array | None:
     """Return the values of λ a smoother is to try, or None for 'gcv'."""
     if isinstance(smoothing, str) and smoothing == "gcv":
         return None
-    values = np.atleast_1d(smoothing)
-    if values.ndim > 1 or not _are_penalties(values):
-        raise ValueError(
-            "smoothing must be 'gcv', a finite number λ ≥ 0 (not its "
-            f"logarithm), or a list of such numbers, not {smoothing!r}."
-        )
-    return values.astype(float)
+    rule = "'gcv', a finite number λ ≥ 0 (not its logarithm), or a list of λ"
+    flat = np.shape(smoothing)[:1]
+    return np.atleast_1d(penalty(smoothing, "smoothing", rule, flat))
 
 
 def predictor_name(predictor: int | str, names: list[str]) -> str:
@@ -128,15 +115,10 @@ def predictor_name(predictor: int | str, names: list[str]) -> str:
 
 def penalties(smoothing: Any, names: list[str], shape: tuple) -> Array:
     """Return a rival's given λ, with one row for each predictor."""
-    given = by_predictor(smoothing, "smoothing", names)
-    rows = [np.asarray(each) for each in given.values()]
-    if not all(row.shape == shape and _are_penalties(row) for row in rows):
-        one = "a pair (λs, λt) of numbers" if shape else "a number λ"
-        raise ValueError(
-            f"smoothing must be {one} ≥ 0, a dict of those for {names}, or "
-            f"None to have it chosen; not {smoothing!r}."
-        )
-    return np.array(rows, dtype=float)
+    one = "a pair (λs, λt) of numbers" if shape else "a number λ"
+    rule = f"{one} ≥ 0, a dict of those for {names}, or None to have it chosen"
+    given = by_predictor(smoothing, "smoothing", names).values()
+    return np.array([penalty(x, "smoothing", rule, shape) for x in given])
 
 
 def folds(cv: Any, groups: Any, Y: Curves) -> list[tuple[Any, Any]]:
@@ -167,8 +149,7 @@ def folds(cv: Any, groups: Any, Y: Curves) -> list[tuple[Any, Any]]:
 
 def surface_sizes(n_basis: Any, n_predictors: int) -> tuple[int, int]:
     """Return PFFR's numbers of functions along s and along t."""
-    if np.shape(n_basis) != (2,):
-        raise ValueError(f"n_basis must be a pair, for s and t: {n_basis!r}.")
+    must_be(np.shape(n_basis) == (2,), "n_basis", "a pair", n_basis)
     for size in n_basis:
         basis_size(size, 4)
     what = "PFFR's surfaces have {} coefficients"
@@ -191,12 +172,21 @@ def study(scenarios: Any, seeds: Any) -> tuple[list, list[int]]:
     return scenarios, [int(seed) for seed in seeds]
 
 
-def subjects(groups: Any, n_curves: int) -> np.ndarray:
-    """Number each curve's group from 0. By default, each is its own."""
-    groups = np.arange(n_curves) if groups is None else np.asarray(groups)
-    if groups.shape != (n_curves,) or pd.isna(groups).any():
+def fewest_draws(level: Any) -> int:
+    """The least n whose largest draw beats a new one with this probability."""
+    _checks.positive(level, "level", below=1)
+    return math.ceil(round(level / (1 - level), 9))
+
+
+def subjects(groups: Any, n_curves: int, block_size: int = 1) -> np.ndarray:
+    """Number each curve's group, or else its block of rows, from 0."""
+    whole_number(block_size, "block_size", 1)
+    if groups is None:
+        return np.arange(n_curves) // block_size
+    codes, _ = pd.factorize(pd.Series(groups, dtype=object))
+    if len(codes) != n_curves or -1 in codes or block_size > 1:
         raise ValueError(
-            f"groups must name the group of each of the {n_curves} curves, "
-            f"with none missing. Its shape is {groups.shape}."
+            f"Give either block_size, or groups that label all {n_curves} "
+            "curves, with none missing."
         )
-    return pd.factorize(groups)[0]
+    return codes

@@ -29,11 +29,12 @@ class _Sample:
         self.name, self.units, self.grid_name = about
         unlabelled = labels is None or labels is False
         self.labels = None if unlabelled else pd.Index(labels)
-        if self.labels is not None and len(self.labels) != len(self):
-            raise ValueError(
-                f"There are {len(self.labels)} labels for {len(self)} "
-                "curves. Give one label a curve."
+        if self.labels is not None:
+            what, remedy = (
+                "There are {} labels for {} curves",
+                "Give one each.",
             )
+            _checks.same_size(len(self.labels), len(self), what, remedy)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -172,20 +173,13 @@ class Curves(_Sample):
         self.values = np.array(_checks.table(values, what, allow_nan=True))
         n_points = self.values.shape[1]
         grid = headers if grid is None else grid
-        if _checks.are_words(grid):
-            grid, kind = _grids.parse(grid)
-            grid_name = grid_name or kind
-        if grid is None:
-            grid = np.linspace(0, 1, n_points)
-        grid = _checks.points(grid)
+        even = np.linspace(0, 1, n_points)
+        grid, kind = _grids.checked(even if grid is None else grid)
+        what = "The curves have {} points each, but the grid has {}"
+        remedy = "Give Curves one row a curve and one grid point a column."
+        _checks.same_size(n_points, len(grid), what, remedy)
         labels = index if labels is None else labels
-        if len(grid) != n_points:
-            raise ValueError(
-                f"The curves have {n_points} points each, but the grid has "
-                f"{len(grid)}. Give Curves(values, grid) one row a curve "
-                "and one grid point a column."
-            )
-        super().__init__(grid, labels, name, units, grid_name)
+        super().__init__(grid, labels, name, units, grid_name or kind)
 
     def n_observed(self) -> np.ndarray:
         """At how many different points each curve was seen: (n_curves,)."""
@@ -235,20 +229,12 @@ class SmoothCurves(_Sample):
         labels: Any = None,
     ) -> None:
         checked = _checks.table(coefficients, "the coefficients")
-        self.coefficients = np.array(checked)
-        self.basis = basis
-        if self.coefficients.shape[1] != basis.n_basis:
-            raise ValueError(
-                f"Each curve has {self.coefficients.shape[1]} coefficients, "
-                f"but the basis has {basis.n_basis} functions. Give one "
-                "row a curve and one column a basis function."
-            )
-        domain = _checks.known(basis.domain)
-        if grid is None:
-            grid = np.linspace(*domain, 101)
-        elif _checks.are_words(grid):
-            grid, _ = _grids.parse(grid)
-        grid = _checks.points(grid, domain)
+        self.coefficients, self.basis = np.array(checked), basis
+        what = "Each curve has {} coefficients, but the basis has {} functions"
+        remedy = "Give one row a curve and one column a basis function."
+        _checks.same_size(checked.shape[1], basis.n_basis, what, remedy)
+        grid = np.linspace(*self._domain, 101) if grid is None else grid
+        grid, _ = _grids.checked(grid, self._domain)
         super().__init__(grid, labels, name, units, grid_name)
 
     def __call__(

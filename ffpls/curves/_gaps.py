@@ -7,21 +7,11 @@ import numpy as np
 from ffpls._checks import Array
 
 
-def groups(
-    values: Array, most_rows: int | None = None
-) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+def groups(values: Array) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Yield the rows that share their gaps, and the points that they have.
 
-    The groups with the most points come first. One with over `most_rows` is
-    cut into pieces, to save memory.
+    The groups with the most points come first.
     """
-    for rows, points in _patterns(values):
-        step = most_rows or len(rows)
-        for start in range(0, len(rows), step):
-            yield rows[start : start + step], points
-
-
-def _patterns(values: Array) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     if not np.isnan(values.min()):
         yield np.arange(len(values)), np.arange(values.shape[1])
         return

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ffpls._checks import same_size
 from ffpls.curves import _grids
 
 
@@ -52,11 +53,8 @@ def is_shuffle(rows: Any, n_rows: int) -> bool:
 
 def check_aligned(first: Any, second: Any, *names: str) -> None:
     """Refuse two samples whose rows do not correspond."""
-    if len(first) != len(second):
-        raise ValueError(
-            f"{names[0]} has {len(first)} curves but {names[1]} has "
-            f"{len(second)}. Select the same rows from both."
-        )
+    what = f"{names[0]} has {{}} curves but {names[1]} has {{}}"
+    same_size(len(first), len(second), what, "Select the same rows from both.")
     if first.labels is None or second.labels is None:
         return
     if first._shuffled != second._shuffled:  # as in a permutation test

@@ -3,9 +3,10 @@
 """The mean curve, least squares, and least squares with penalties."""
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from numpy.linalg import LinAlgError
@@ -17,7 +18,6 @@ from ffpls._entry import _doubts, _inputs, _settings
 from ffpls.basis import Basis
 from ffpls.curves import CurveSet, SmoothCurves, _gaps
 from ffpls.model import (
-    _a_smoother,
     _CurveRegressor,
     _fitted,
     _Regressor,
@@ -47,16 +47,15 @@ class MeanCurve(_Regressor):
         joined by straight lines between the grid points.
     """
 
-    _makers: ClassVar = {"y_smoother": _a_smoother}
     _uses_predictors = False
 
     def __init__(self, y_smoother: Smoother | None = None) -> None:
         self.y_smoother = y_smoother
 
     def _learn(self, X: CurveSet, Y: Any) -> list[str]:
-        doubts = list(_doubts.idle_smoother(self.y_smoother, Y))
-        if (smoother := _settings.smoother(self.y_smoother)) is not None:
-            Y, swings = _smoothed(_fitted(smoother, Y), Y)
+        doubts = list(_doubts.idle_smoothers((self.y_smoother, Y)))
+        if self.y_smoother is not None:
+            Y, swings = _smoothed(_fitted(self.y_smoother, Y), Y)
             doubts += swings
         self.x_means_ = {name: X[name].mean_curve() for name in X}
         self.y_mean_ = Y.mean_curve()
@@ -95,12 +94,16 @@ def _least_squares(X: CurveSet, Y: SmoothCurves) -> Array:
     return Xi / units[:, None]
 
 
+@dataclass(repr=False, eq=False)
 class LeastSquares(_CurveRegressor):
     """Least squares, which is also maximum likelihood for normal errors.
 
     The methods and smoothers are those of `FunctionalPLS`. `fit` raises
     ``numpy.linalg.LinAlgError`` if the design is singular.
     """
+
+    x_smoother: Smoother | Mapping[str, Smoother] | None = None
+    y_smoother: Smoother | None = None
 
     def _solve(self, X: CurveSet, Y: SmoothCurves) -> Array:
         return _least_squares(X, Y)
