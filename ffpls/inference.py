@@ -343,9 +343,8 @@ def _left_out(residuals: Array, G: Array, units: list) -> Array:
     for rows in units:
         # The 1e-9 is for a column that no other unit has.
         rest = (1 + 1e-9) * np.eye(G.shape[1]) - G[rows].T @ G[rows]
-        errors[rows] += G[rows] @ np.linalg.solve(
-            rest, G[rows].T @ residuals[rows]
-        )
+        slopes = np.linalg.solve(rest, G[rows].T @ residuals[rows])
+        errors[rows] += G[rows] @ slopes
     return errors
 
 

@@ -61,9 +61,8 @@ class PLSFit:
 
     def truncate(self, n_components: int) -> "PLSFit":
         """The smaller model made of the first `n_components` components."""
-        _checks.option(
-            n_components, "n_components", range(self.n_components + 1)
-        )
+        available = range(self.n_components + 1)
+        _checks.option(n_components, "n_components", available)
         matrices = [getattr(self, field.name) for field in fields(PLSFit)[2:]]
         first = [matrix[:, :n_components] for matrix in matrices]
         return PLSFit(self.x_mean, self.y_mean, *first)

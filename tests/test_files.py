@@ -184,6 +184,34 @@ def test_readings_in_words_are_not_units_or_labels(read, text, options, gaps):
     assert np.isnan(curves.values).sum() == gaps
 
 
+def test_a_first_curve_in_words_is_not_quietly_taken_for_units(read):
+    text = "id,1,2\nAda,bdl,ND\nBo,5,6"
+    with pytest.warns(UserWarning, match="'Ada'.*units") as caught:
+        read(text)
+    curves = read(text, **pasted(caught[0].message, "na_values"))
+    assert_array_equal(curves, [[nan, nan], [5, 6]])
+    for label in "", "Units", "(text)":
+        assert read(f"id,1,2\n{label},mg,mg\nBo,5,6").units == "mg"
+
+
+@pytest.mark.parametrize(
+    ("form", "options"),
+    [("%d/%m/%y", {}), ("%d-%b-%y", {}), ("%d/%m/%y", {"period": "month"})],
+)
+def test_a_year_in_two_figures(read, form, options):
+    text = series("1950-01-13", 3, "D").to_csv(date_format=form)
+    text = text.replace(",when", "id,when")
+    options = DAYS | options if options else LONG | {"point": "when"}
+
+    def year(curves):
+        frame = curves.to_frame()
+        return (frame.index if "period" in options else frame.columns)[0].year
+
+    with pytest.warns(UserWarning, match="1900s.*date_format="):
+        assert year(read(text, **options)) == 1950
+    assert year(read(text, **options, date_format=form)) == 2050
+
+
 def test_a_covariate_does_not_displace_the_curves(read):
     with pytest.raises(ValueError, match="another name="):
         read("id,fat,1,2\na,5,4,5", name="fat", covariates="fat")

@@ -30,10 +30,8 @@ class _Sample:
         unlabelled = labels is None or labels is False
         self.labels = None if unlabelled else pd.Index(labels)
         if self.labels is not None:
-            what, remedy = (
-                "There are {} labels for {} curves",
-                "Give one each.",
-            )
+            what = "There are {} labels for {} curves"
+            remedy = "Give one label a curve."
             _checks.same_size(len(self.labels), len(self), what, remedy)
 
     @property

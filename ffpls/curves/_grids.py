@@ -136,6 +136,19 @@ def _days(dates: Any, form: str | None = None) -> Array:
     return (moments - np.datetime64("1970-01-01")) / np.timedelta64(1, "D")
 
 
+def _is_season(text: str) -> bool:
+    """Whether it names two years in a row, as 2001-02 does."""
+    years = re.fullmatch(r"(\d{4})[-/–](\d\d)", text)
+    return years is not None and (int(years[1]) + 1) % 100 == int(years[2])
+
+
+def _past_days(dates: Any, form: str) -> Array:
+    """`_days`, but a year in two figures is from 1940 to 2039."""
+    days = _days(dates, form)
+    too_late = "%y" in form and days >= 25_567  # 1 January 2040
+    return days - 36_525 * too_late
+
+
 def _from_text(
     texts: list[str], dayfirst: bool | None, form: str | bool | None
 ) -> tuple[Array, str | None]:
@@ -152,6 +165,8 @@ def _from_text(
         return _days(texts, form), DATES
     elif isinstance(form, str):  # a time alone falls on 1 January 1900
         return np.round(24 * (_days(texts, form) + 25567), 8), "hours"
+    if texts[1:] and all(map(_is_season, texts)):
+        texts = [text[:4] for text in texts]
     for pattern, plain in _SPELLINGS.items():
         if form is not False and every(pattern):
             new = [re.sub(f"(?i)^{pattern}$", plain, x) for x in texts]
@@ -165,11 +180,12 @@ def _from_text(
         months = pd.to_datetime([x[:3] for x in texts], format="%b").month
         return months.to_numpy(float), "month"
     if every(rf"{MONTH}[- ]\d\d"):  # Jan-21 is a month if Feb-21 follows
-        days = _days([x[:3] + x[-2:] for x in texts], "%b%y")
+        days = _past_days([x[:3] + x[-2:] for x in texts], "%b%y")
         if (abs(np.diff(days)) <= 92).all():
             return days, DATES
     if every(rf"\d\d?[- ]{MONTH}[- ]\d\d"):
-        return _days([x.replace(" ", "-") for x in texts], "%d-%b-%y"), DATES
+        dates = [text.replace(" ", "-") for text in texts]
+        return _past_days(dates, "%d-%b-%y"), DATES
     if every(rf"(?=.*\b{MONTH}).*\b\d{{4}}\b.*"):
         return _days(texts, "mixed"), DATES
     if any(re.match(_DATE, text) for text in texts):
@@ -191,7 +207,7 @@ def _dates(texts: list[str], dayfirst: bool | None) -> Array:
     readings = []
     for order in (x for x in orders if dayfirst in (None, orders[x])):
         forms = "%Y-%m-%d", order, order.replace("y", "Y")
-        readings.append(np.fmax.reduce([_days(dates, x) for x in forms]))
+        readings.append(np.fmax.reduce([_past_days(dates, x) for x in forms]))
     first, *others = sorted(readings, key=lambda days: np.isnan(days).sum())
     for other in others:
         if np.isfinite(other).all() and (other != first).any():

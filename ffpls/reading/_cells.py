@@ -184,7 +184,17 @@ class Table:
         if dashes or (over and not figures):
             self.units = {i: str(x).strip("[]()") for i, x in words.items()}
             self.notes.append("the first row was read as units")
+            self._doubt_units(words.get(0))
             self.cells = self.cells[1:]
+
+    def _doubt_units(self, label: Any) -> None:
+        """Warn if the row of units has a label, as a curve would."""
+        is_wide = not (self.asked.value or self.asked.transpose)
+        if is_wide and label and not re.search(r"(?i)unit|[([]", str(label)):
+            _checks.warn(
+                f"The row {label!r} was read as units. If it is a curve, give "
+                f"na_values={sorted({*self.units.values()} - {label})}."
+            )
 
     def is_gap(self, cell: Any) -> bool:
         """Whether the cell says 'no value', in a usual way or the user's."""
@@ -223,6 +233,14 @@ class Table:
         grid, name = _grids.parse(points, dayfirst, form, curves)
         if name != _grids.DATES:
             _tables.unused("a grid that has no dates", self.asked, "dayfirst")
+        # For a year in two figures, strptime would choose another century.
+        first = str(points[grid.argmin()])
+        early = name == _grids.DATES and grid.min() < -365 and not form
+        if early and not re.search(r"\d{4}", first):
+            _checks.warn(
+                f"The date {first!r} was read as of the 1900s. If it is of "
+                "the 2000s, give a date_format= that has %y for the year."
+            )
         # 0, 100, 200 are even in any case, and 0, 15, 30 lack an hour.
         uneven = len(grid) > 2 and grid.max() >= 100 and any(grid % 100)
         for code in _CODES if uneven and not name and form is None else ():

@@ -11,7 +11,6 @@ from ffpls import _checks
 from ffpls.curves import CurveSet, _foreign
 from ffpls.reading import _cells, _long, _tables, _wide
 
-_FLAGS = "transpose", "header", "dayfirst", "ending"
 # The arguments that each layout takes, of those that not all do.
 _LAYOUTS = {
     "series": "time value period curve step covariates ending",
@@ -156,7 +155,7 @@ def read_curves(
 def _layout(asked: SimpleNamespace) -> str:
     """Tell the layout from the arguments, and refuse any that don't fit."""
     given = {key for key, x in vars(asked).items() if x is not None}
-    for key in _FLAGS:
+    for key in "transpose", "header", "dayfirst", "ending":
         _checks.option(getattr(asked, key), key, [None, False, True])
     _checks.option(asked.decimal, "decimal", [None, ".", ","])
     _checks.option(asked.period, "period", [None, *_long.PERIODS])

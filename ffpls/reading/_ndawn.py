@@ -22,20 +22,17 @@ _PAPER = {
     "avg_wind_speed": "wind",
     "total_solar_rad": "solar",
 }
-# A unit in lower case, without spaces: the metric unit, and how many of it.
-_UNITS: dict[str, tuple[str, float]] = {
-    **dict.fromkeys(["degreesf", "°f", "f"], ("°C", 5 / 9)),
-    **dict.fromkeys(["degreesc", "°c", "c"], ("°C", 1)),
-    **dict.fromkeys(["lys", "ly", "langleys"], ("MJ/m²", 0.04184)),
-    **dict.fromkeys(["mj/m2", "mj/m^2", "mj/m²", "mj"], ("MJ/m²", 1)),
-    **dict.fromkeys(["inch", "inches", "in"], ("mm", 25.4)),
-    **dict.fromkeys(["mbar", "mb", "hpa"], ("hPa", 1)),
-    **dict.fromkeys(["km/h", "kph"], ("m/s", 1 / 3.6)),
-    **{unit: (unit, 1) for unit in ("m/s", "mm", "%")},
-    "mph": ("m/s", 0.44704),
-    "cm": ("mm", 10),
-    "deg": ("°", 1),
+# Each metric unit, and how many of it the units in an export are.
+_METRIC: dict[str, dict[str, float]] = {
+    "°C": {"f": 5 / 9, "c": 1},
+    "MJ/m²": {"ly": 0.04184, "lys": 0.04184, "langleys": 0.04184, "mj": 1},
+    "mm": {"inch": 25.4, "inches": 25.4, "in": 25.4, "cm": 10, "mm": 1},
+    "m/s": {"mph": 0.44704, "km/h": 1 / 3.6, "kph": 1 / 3.6, "m/s": 1},
+    "hPa": {"mbar": 1, "mb": 1, "hpa": 1},
+    "%": {"%": 1},
+    "°": {"deg": 1},
 }
+_UNITS = {x: (to, each[x]) for to, each in _METRIC.items() for x in each}
 
 
 def read_ndawn(path: str | Path) -> CurveSet:
@@ -134,17 +131,16 @@ def _means(seen: pd.DataFrame, title: str) -> pd.DataFrame:
 
 
 def _key(unit: str) -> str:
-    return "".join(unit.lower().split())
+    return re.sub(r"\s|degrees|°|(?<=mj)\s*/m\^?[2²]", "", unit.lower())
 
 
 def _metric(values: Any, title: str, unit: str) -> tuple[Any, str | None]:
-    key = _key(unit)
-    if key not in _UNITS:
+    if _key(unit) not in _UNITS:
         _checks.warn(
             f"The unit {unit!r} of {title!r} is not known, so its values "
             "are as in the file. Convert them if they are not metric."
         )
-    metric, factor = _UNITS.get(key, (unit or None, 1))
+    metric, factor = _UNITS.get(_key(unit), (unit or None, 1))
     if factor == 5 / 9 and not re.search(_DIFFERENCE, title):
         values = values - 32
     return values * factor, metric
