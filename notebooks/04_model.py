@@ -975,9 +975,15 @@ def _smoothed(smoother: Any, curves: Any) -> tuple[SmoothCurves, list[str]]:
 class _CurveRegressor(_Regressor):
     """The model, less its estimator: a subclass supplies `_solve`."""
 
-    x_smoother: Smoother | Mapping[str, Smoother] | None
-    y_smoother: Smoother | None
     mean_smoother: Smoother | None = None
+
+    def __init__(
+        self,
+        x_smoother: Smoother | Mapping[str, Smoother] | None = None,
+        y_smoother: Smoother | None = None,
+    ) -> None:
+        self.x_smoother = x_smoother
+        self.y_smoother = y_smoother
 
     def _solve(self, X: CurveSet, Y: SmoothCurves) -> Array:
         """Estimate Ξ from the smoothed curves."""

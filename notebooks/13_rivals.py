@@ -510,7 +510,7 @@ models = {
     "mean curve": rivals.MeanCurve(),
     "FREG": rivals.FREG(**smoothers),
     "MPL": rivals.MPL(**smoothers),
-    "PFFR": rivals.PFFR(),
+    "PFFR": rivals.PFFR(n_basis=(10, 10)),
     "ridge": rivals.Ridge(**smoothers),
     "PLS, h = 2": FunctionalPLS(2, **smoothers),
     "PLS, h = 5": FunctionalPLS(5, **smoothers),
@@ -529,9 +529,9 @@ table.round(2)
 
 # %% [markdown]
 # Where least squares has no answer, the paper's three penalised rivals land
-# between PLS with a lucky $h$ and PLS with the paper's five. They tuned their
-# own penalties, though PFFR kept its default bases. Ridge tuned itself too,
-# and is as good as the lucky PLS. Similar errors need not mean similar
+# between PLS with a lucky $h$ and PLS with the paper's five, and they have tuned
+# their own penalties. (We gave PFFR ten splines each way.) Ridge tuned itself
+# too, and is as good as the lucky PLS. Similar errors need not mean similar
 # surfaces, as {numref}`fig-rivals-surfaces` shows.
 
 # %% tags=["hide-input"]
@@ -699,8 +699,7 @@ pd.DataFrame({"share of the mean curve's error": shares}).round(2)
 
 # %% tags=["export", "hide-input"]
 import itertools
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
@@ -778,16 +777,12 @@ def _least_squares(X: CurveSet, Y: SmoothCurves) -> Array:
     return Xi / units[:, None]
 
 
-@dataclass(repr=False, eq=False)
 class LeastSquares(_CurveRegressor):
     """Least squares, which is also maximum likelihood for normal errors.
 
     The methods and smoothers are those of `FunctionalPLS`. `fit` raises
     ``numpy.linalg.LinAlgError`` if the design is singular.
     """
-
-    x_smoother: Smoother | Mapping[str, Smoother] | None = None
-    y_smoother: Smoother | None = None
 
     def _solve(self, X: CurveSet, Y: SmoothCurves) -> Array:
         return _least_squares(X, Y)

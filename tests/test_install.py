@@ -54,6 +54,8 @@ def test_readme_example(root, tmp_path, source):
     after = (
         "import ffpls, matplotlib.style\n"
         "matplotlib.style.use('ffpls.book')\n"
+        "assert len(ffpls.datasets.load_bicycles()) == 365\n"
+        "assert len(ffpls.datasets.load_simulation())\n"
         "print(ffpls.__file__)"
     )
     env = {"PYTHONPATH": str(site), "MPLBACKEND": "Agg"}
@@ -61,6 +63,9 @@ def test_readme_example(root, tmp_path, source):
     result, location = printed.splitlines()
     assert f"# {result.split()[-1]}\n" in example
     assert location.startswith(str(site))
+    notices = (site / "ffpls/data/README.md").read_text(encoding="utf-8")
+    assert "CC BY 4.0" in notices
+    assert "NREL" in notices
     assert (tmp_path / "surface.png").stat().st_size > 0
 
 

@@ -1,6 +1,7 @@
 """Print the built book as one PDF, with contents and page numbers."""
 
 import io
+import json
 import os
 import posixpath
 import shutil
@@ -31,7 +32,6 @@ QUIET = [
 ]
 NEEDS = """link[rel=stylesheet], script[src*=mathjax],
 script:-soup-contains("window.MathJax")"""
-LEFT_OUT = "<p><em>This code is on the web page, and in the notebook.</em></p>"
 FOOTER = (
     '<div style="width: 100%; text-align: center; font: 9px sans-serif">'
     '<span class="pageNumber"></span></div>'
@@ -88,12 +88,14 @@ def article(page: str) -> Tag:
             other = path.removesuffix(".html") if target.path else page
             link["href"] = f"#{anchor(other, target.fragment)}"
     # Answers are printed. Folded code would add a hundred pages.
-    for library in body.select(".tag_export.tag_hide-input")[:1]:
-        library.insert_before(BeautifulSoup(LEFT_OUT, "html.parser"))
     for fold in body.select("details.above-input"):
         fold.decompose()
     for fold in body.select("details"):
         fold["open"] = ""
+    for controls in body.select("[data-sliders]"):
+        sliders = json.loads(str(controls["data-sliders"]))
+        shown = [f"{x['name']} = {x['values'][x['start']]}" for x in sliders]
+        controls.replace_with(f"Shown at {' and '.join(shown)}.")
     body["id"] = anchor(page)
     return body
 

@@ -3,8 +3,7 @@
 """The mean curve, least squares, and least squares with penalties."""
 
 import itertools
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
@@ -94,16 +93,12 @@ def _least_squares(X: CurveSet, Y: SmoothCurves) -> Array:
     return Xi / units[:, None]
 
 
-@dataclass(repr=False, eq=False)
 class LeastSquares(_CurveRegressor):
     """Least squares, which is also maximum likelihood for normal errors.
 
     The methods and smoothers are those of `FunctionalPLS`. `fit` raises
     ``numpy.linalg.LinAlgError`` if the design is singular.
     """
-
-    x_smoother: Smoother | Mapping[str, Smoother] | None = None
-    y_smoother: Smoother | None = None
 
     def _solve(self, X: CurveSet, Y: SmoothCurves) -> Array:
         return _least_squares(X, Y)

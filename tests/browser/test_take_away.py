@@ -67,6 +67,8 @@ def test_the_pdf(root):
         assert "".join(title.split()) in text[:120]
         assert number in text
         assert "\\(" not in text  # a formula left as LaTeX
+    first = "".join(page.extract_text() for page in book.pages[3:16])
+    assert re.search(r"Shown\sat\s[\w\s]+=\s\d", first)  # a slider's setting
     notes = [x.get_object() for p in book.pages for x in p.get("/Annots", [])]
     inner = [note["/Dest"] for note in notes if "/Dest" in note]
     assert len(inner) > 300
