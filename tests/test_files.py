@@ -70,20 +70,22 @@ def test_the_reference_page_runs(root, tmp_path, monkeypatch):
         ("2021.09,2021.10,2021.11,2021.12,2022.01", [30, 31, 30, 31]),
         ("0000,0030,0100,0130,0200", [0.5] * 4),
         ("2300,2330,0,30,100", [0.5] * 4),
+        ("0100,0200,0300,0400,0500", [1] * 4),
+        ("00.00,00.30,01.00,01.30,02.00", [0.5] * 4),
         ("44197,44198,44199,44200,44201", [1] * 4),
     ],
 )
 def test_times_written_as_numbers(read, headers, steps):
     text = f"id,{headers}\na,1,2,3,4,5"
     with pytest.warns(UserWarning, match="date_format=False") as caught:
-        read(text)
+        read(text, header=True)
     curves = read(text, **pasted(caught[0].message, "date_format"))
     assert_allclose(np.diff(curves.grid), steps)
     assert (
         curves.grid_name == "hours"
         or curves.to_frame().columns[0].year == 2021
     )
-    plain = read(text, date_format=False).grid
+    plain = read(text, date_format=False, header=True).grid
     assert list(plain) == [float(x) for x in headers.split(",")]
 
 
@@ -94,6 +96,9 @@ def test_times_written_as_numbers(read, headers, steps):
         "time,1,2\n0,1,2\n1,3,4\n2,5,6",
         ",MT_1,MT_2\n2024-01-01,1,2\n2024-01-02,3,4\n2024-01-03,5,6",
         "depth,north,south\n1,1,2\n2,3,4\n4,5,6",
+        "percent,S01,S02\n0,1,2\n1,3,4\n2,5,6",
+        "stamp,MT_1,MT_2\n2024-01-01,1,2\n2024-01-02,3,4\n2024-01-03,5,6",
+        "Month,2019,2020\nJan,1,2\nFeb,3,4\nMar,5,6",
     ],
 )
 def test_a_column_for_each_curve(read, text):
@@ -105,6 +110,44 @@ def test_a_column_for_each_curve(read, text):
 @pytest.mark.parametrize("corner", ["day", "cow", "", "plot_id"])
 def test_numbered_rows_are_labels(read, corner):
     assert list(read(f"{corner},h1,h2\n1,5,6\n2,7,9").labels) == [1, 2]
+
+
+def test_days_are_labels_whatever_their_title(read):
+    assert read("Datum,0,1\n2024-01-01,5,6\n2024-01-02,7,9").shape == (2, 2)
+
+
+@pytest.mark.parametrize("headers", ["22,23,0,1", "W51,W52,W1,W2"])
+def test_points_that_start_again_warn(read, headers):
+    text = f"id,{headers}\na,1,2,3,4"
+    with pytest.warns(UserWarning, match="fall after.*grid="):
+        read(text)
+    assert list(read(text, grid=[0, 1, 2, 3]).values[0]) == [1, 2, 3, 4]
+    assert read(text, header=True).grid[2] <= 1
+
+
+def test_a_first_curve_is_not_quietly_taken_for_the_grid(read):
+    text = "trial1,trial2\n0,20\n9,29\n4,24\n-5,15"
+    with pytest.warns(UserWarning, match="header=False"):
+        read(text, transpose=True)
+    assert read(text, transpose=True, header=False).shape == (2, 4)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "a,6:00,1 a,18:00,2 a,6:00,3 a,18:00,4",  # two days, with no key
+        "a,23:00,1 a,1:00,2 b,1:00,3 b,2:00,4",  # b's night starts late
+    ],
+)
+def test_counting_past_midnight_warns_if_it_parts_equal_times(read, rows):
+    with pytest.warns(UserWarning, match="counted on.*curve="):
+        read("id,t,y\n" + rows.replace(" ", "\n"), **LONG)
+
+
+def test_a_spreadsheets_footer_is_no_curve(read):
+    text = "id,1,2\na,1,2\nb,,\n,,\nLast updated: May,,"
+    with pytest.warns(UserWarning, match="Skipped the note 'Last"):
+        assert list(read(text).labels) == ["a", "b"]
 
 
 def test_readings_are_not_quietly_taken_for_labels(read):
@@ -268,6 +311,44 @@ def test_stamps_that_end_their_hour(read):
         assert list(curves.grid) == list(range(1, 25))
     assert read_curves(table, **DAYS, ending=True).shape == (2, 24)
     assert read_curves(table, **DAYS, ending=False).shape == (3, 24)
+
+
+def test_a_closing_midnight_under_the_old_date(read):
+    table = series("2024-01-01", 48)
+    stamps = table["when"].dt
+    table["d"], table["h"] = stamps.date, (stamps.hour + 1) % 24
+    options = DAYS | {"time": ["d", "h"]}
+    with pytest.warns(UserWarning, match="ending=False"):
+        curves = read(table.to_csv(), **options)
+    assert_array_equal(curves, np.arange(48).reshape(2, 24))
+    assert read(table.to_csv(), **options, ending=False).values[0, 0] == 23
+
+
+def other_forms(table):
+    """The same hourly series, as other sources give it."""
+    when = table["when"]
+    names = ["year", "month", "day", "hour", "minute"]
+    apart = table.assign(**{name: getattr(when.dt, name) for name in names})
+    wander = pd.to_timedelta(np.resize([-2, 1, 3, -1, 2], len(table)), "s")
+    usgs = table.to_csv(sep="\t", index=False).replace("\n", "\n20d\t14n\n", 1)
+    spaced = table.to_csv(sep=" ", index=False, date_format="%Y-%m-%dT%H:%M")
+    return [
+        (table.convert_dtypes(dtype_backend="pyarrow"), {}),
+        (table.set_index("when").rename_axis(None), {"time": ""}),
+        (apart, {"time": names}),
+        (apart, {"time": names[:4]}),
+        (table.assign(when=when + wander), {"step": 1}),
+        (usgs, {}),
+        (f"Load, by hour;\tmade up\n{spaced}", {}),
+    ]
+
+
+def test_a_series_in_other_forms(read):
+    for source, options in other_forms(series("2024-01-01", 48)):
+        call = read if isinstance(source, str) else read_curves
+        curves = call(source, **DAYS | options)
+        assert_array_equal(curves, np.arange(48).reshape(2, 24))
+        assert list(curves.grid) == list(range(24))
 
 
 def test_what_a_series_lacks_is_shown():

@@ -27,8 +27,8 @@ _DATE = r"^X?((?:\d{4}|\d\d?)[-/.]\d\d?[-/.]\d+)(?:,?[ T](?!.*-.*[mM]$)(.*))?$"
 # What every point must look like, and a plainer way to write it.
 _SPELLINGS = {
     r"(\d{4}) \[YR\d{4}\]": r"\1",
-    r"((?:19|20)\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])": r"\1-\2-\3",
-    r"((?:19|20)\d\d)(0[1-9]|1[0-2])": r"\1-\2-01",
+    r"X?((?:19|20)\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])": r"\1-\2-\3",
+    r"X?((?:19|20)\d\d)(0[1-9]|1[0-2])": r"\1-\2-01",
     r"(\d{4})(?:[-/](?=\d\d)|[- ]?M)(0?[1-9]|1[0-2])": r"\1-\2-01",
     r"(Q[1-4])[- ](\d{4})": r"\2\1",
     r"(\d\d?)\.([0-5][05])\.00": r"\1:\2",
@@ -117,7 +117,7 @@ def _refusal(text: str, cause: str) -> ValueError:
     return ValueError(
         f"Cannot read the header or point {text!r} as a grid value: {cause}. "
         "Correct it, or tell read_curves how dates are written, as in "
-        "date_format='%b-%d', or list the points yourself, with grid=."
+        "date_format='%b-%d', or list a wide table's points, with grid=."
     )
 
 

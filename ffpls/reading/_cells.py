@@ -25,12 +25,13 @@ _NUMBER = {
     rf"\d{{3}})+|\d*)(?:[{mark}]\d*)?(?:[eE][-+−]?\d+)?"
     for mark, other in (".,", ",.")
 }
-# How a reading or a point may begin, and a unit (even 1/s) does not.
-_NO_UNIT = rf"(?i)[<>≤≥]|[-+−.]?\d(?!/[a-z])|{_grids.MONTH}\b"
+# How a reading or a point may begin, and a unit (1/s, or USGS's 14n) does not.
+_NO_UNIT = rf"(?i)[<>≤≥]|[-+−.]?\d(?!/[a-z]|\d?[sdn]$)|{_grids.MONTH}\b"
 # Dates and times that pass for plain numbers, by the format that reads them.
 _CODES = {
     "%Y.%m": r"(19|20)\d\d\.(0[1-9]|1[0-2]?)",
     "%H%M": r"([01]?\d|2[0-4])?(00|15|30|45)|0|[0-2]\d[0-5][05]",
+    "%H.%M": r"[0-2]\d\.[0-5][05]",
     "excel": r"(3[3-9]|4\d|5[0-4])\d{3}(\.\d+)?",  # 1990 to 2050
 }
 
@@ -106,7 +107,9 @@ def rectangle(
         and not (row[0].startswith("# ") and len(row) != len(head))
     }
     for line in reversed(list(body)):
-        if len(head) == 1 or len(body[line]) > 1 or is_number(body[line][0]):
+        text, *rest = body[line]
+        padded = ": " in text and not any(rest)  # as a spreadsheet saves it
+        if len(head) == 1 or (rest and not padded) or is_number(text):
             break
         _checks.warn(f"Skipped the note {body.pop(line)[0]!r} on line {line}.")
     width = max(map(_extent, [head, *body.values()]))
@@ -243,7 +246,8 @@ class Table:
             )
         # 0, 100, 200 are even in any case, and 0, 15, 30 lack an hour.
         uneven = len(grid) > 2 and grid.max() >= 100 and any(grid % 100)
-        for code in _CODES if uneven and not name and form is None else ():
+        coded = uneven or re.fullmatch(r"0\d\.?\d\d", first)
+        for code in _CODES if coded and not name and form is None else ():
             if all(re.fullmatch(_CODES[code], str(x)) for x in points):
                 _checks.warn(
                     f"Points such as {points[-1]} may be dates or times. Give "
@@ -251,11 +255,12 @@ class Table:
                 )
         return grid, name
 
-    def are_points(self, cells: Any) -> bool:
-        """Whether the cells can be a grid, with the day or the month first."""
+    def grid_names(self, cells: Any) -> set[str | None]:
+        """The name of each grid that the cells can be; None for numbers."""
         ends = _plain([*cells[:50], *cells[50:][-50:]], ",")
         grids = _grids.meanings(ends, self.asked.date_format)
-        return any(grids) or all(map(is_number, ends))
+        names = {name for _, name in grids}
+        return names or ({None} if all(map(is_number, ends)) else set())
 
     def with_covariates(self, found: dict, curves: Any) -> dict[str, Any]:
         """Add each one's values. `curves` numbers the curve of each row."""

@@ -200,7 +200,7 @@ def _table(source: Any, asked: SimpleNamespace) -> _cells.Table:
     levels = [] if plain or side is False else [index.to_flat_index()]
     if asked.value:
         every = map(index.get_level_values, range(index.nlevels))
-        levels = [x for x in every if x.name not in [None, *head]]
+        levels = [x for x in every if x.name not in head]
     cells = source.set_axis(head, axis=1).reset_index(drop=True)
     for level in levels:
         cells.insert(0, level.name or "", level, allow_duplicates=True)

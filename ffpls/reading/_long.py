@@ -20,6 +20,12 @@ PERIODS = {
 }
 # The end of a clock time, and then a zone, an offset or an interval's end.
 _ZONE = r"(?i)(:[\d.]+(?: ?[ap]m)?) ?(z|utc|[a-z]+t)?([-+].*[^m])?$"
+# Years, months and days, and then hours and minutes, that had a column each.
+_APART = {
+    r"^(\d{4}) (\d\d?) (\d\d?)\b": r"\1-\2-\3",
+    r"^(\S+ \d\d?) (\d\d?)$": r"\1:\2",
+    r"^(\S+ \d\d?)$": r"\1:00",
+}
 MOST_EXACT_CELLS, FEWEST_ROUNDED_POINTS = 10**7, 400
 
 
@@ -31,7 +37,7 @@ def by_reading(table: Table) -> dict[str, Any]:
     columns = [table.find(x) for x in asked.value]
     if not columns or not (where if period else keys and len(where) == 1):
         raise ValueError("Name one column in point=, and some in the others.")
-    cells = table.cells.iloc[:, keys + where]
+    cells = pd.DataFrame(table[keys + where], dtype=object)
     for line, i in np.argwhere(cells.isna() | cells.isin([""]))[:1]:
         place = table.place(line, (keys + where)[i])
         raise ValueError(f"{place} is empty. Fill it in, or delete its row.")
@@ -44,6 +50,13 @@ def by_reading(table: Table) -> dict[str, Any]:
     curves, labels = index.factorize(sort=bool(period))
     if not period:
         points, name = table.grid(table[where[0]], curves)
+        moved = len(set(points)) > len(set(table[where[0]]))
+        if moved and np.ptp(points) != 24:  # midnight may open and close a day
+            _checks.warn(
+                "Points were counted on past midnight or December, so that "
+                "one written alike has several places. If that is wrong, "
+                "add a key to curve=, or write the dates in full."
+            )
     places = pd.DataFrame({"curve": curves, "point": points}).dropna()
     cell, grid = _positions(table, places)
     remedy = "Round the points, with a larger step=."
@@ -74,12 +87,15 @@ def _key(table: Table, column: int) -> pd.Index:
     return labels
 
 
-def _series(table: Table, columns: list[int]) -> tuple[Any, Array]:
-    """Cut the stamps on their own clock, and report what the series lacks."""
-    period, ending = table.asked.period, table.asked.ending
+def _stamps(table: Table, columns: list[int]) -> tuple[Any, bool]:
+    """Read the local times; and whether they show that midnight ends a day."""
+    asked = table.asked
     texts, *rest = (pd.Series(table[i]).map(str) for i in columns)
     if rest:
         texts = texts.str.removesuffix(" 00:00:00").str.cat(rest, " ")
+    if rest and not asked.date_format:
+        for apart, together in _APART.items():
+            texts = texts.str.replace(apart, together, regex=True)
     days, name = table.grid(texts.str.replace(_ZONE, r"\1", regex=True))
     if name != _grids.DATES:
         raise ValueError(
@@ -87,10 +103,27 @@ def _series(table: Table, columns: list[int]) -> tuple[Any, Array]:
             "and of times, or give date_format=, or use curve= and point=."
         )
     times = _grids.headers(days, name)
+    hours = (asked.step or 0) * (1 if asked.period == "day" else 24)
+    if 0 < hours <= 24:  # if stamps only wander, 23:59:58 is of the next day
+        rounded = times.round(step := pd.Timedelta(hours=hours))
+        times = rounded if abs(rounded - times).max() < step / 4 else times
+    # A day's last row may give midnight that day's date, not the next one's.
+    midnights = times == times.normalize()
+    fall = -np.diff(days, prepend=0)[midnights]
+    follows_evening = fall.size and all((fall > 0.5) & (fall < 1))
+    if follows_evening and asked.ending is not False:
+        return times + midnights * np.timedelta64(1, "D"), True
+    return times, texts.str.contains(" 24:00").any()
+
+
+def _series(table: Table, columns: list[int]) -> tuple[Any, Array]:
+    """Cut the stamps on their own clock, and report what the series lacks."""
+    period, ending = table.asked.period, table.asked.ending
+    times, closes = _stamps(table, columns)
     start, end = times.min(), times.max()
     before = start - (times[times > start].min() - start)
     whole = before == start.normalize() and end == end.normalize()
-    if ending is None and (whole or texts.str.contains(" 24:00").any()):
+    if ending is None and (whole or closes):
         ending = True
         _checks.warn(
             f"The series runs from {start} to {end}, so midnight was taken to "

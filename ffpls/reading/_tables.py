@@ -86,7 +86,8 @@ def _separator(text: str) -> str:
     last = text.rstrip().rsplit("\n", 60)[-60:]
     bare = [re.sub('"[^"]*"', "x", line) for line in last]
     # A tie goes against commas, since they may be decimal marks.
-    votes = Counter((x, line.count(x)) for x in "\t;|," for line in bare)
+    marks = [x for x in "\t;|," if 4 * sum(x in y for y in bare) >= len(bare)]
+    votes = Counter((x, line.count(x)) for x in marks for line in bare)
     return next((x for (x, count), _ in votes.most_common() if count), " ")
 
 

@@ -19,7 +19,7 @@ _FIGURE = rf"(?i)[-+−]?\d[\d.,]*(e[-+]?\d+| ?[ap]m)?|\b{_grids.MONTH}\b"
 
 
 def _is(words: str, header: Any) -> bool:
-    return bool(re.fullmatch(f"(?i)({words})s?( ?[([].*)?", str(header)))
+    return bool(re.fullmatch(rf"(?i)({words})(\Bs)?( ?[([].*)?", str(header)))
 
 
 def _row_numbers(table: Table) -> bool:
@@ -29,9 +29,10 @@ def _row_numbers(table: Table) -> bool:
 
 
 def _other_layouts(head: list) -> str:
+    stamps = [x for x in head if re.search("(?i)date|time", str(x))] or head
     return (
         "If each column is a curve, give transpose=True. If the table is one "
-        f"long series, give time={head[0]!r}, value={head[:2][-1]!r}, "
+        f"long series, give time={stamps[0]!r}, value={head[-1]!r}, "
         "period='day'. If each row is a reading, name the columns with "
         "curve=, point= and value=."
     )
@@ -42,7 +43,7 @@ def _readings(table: Table, free: list[int]) -> list[int]:
     head, asked = table.head, table.asked
     shapes = {i: re.sub(_FIGURE, "#", str(head[i])) for i in free}
     figures = [i for i in free if re.search("(?<!Unnamed: )#", shapes[i])]
-    if figures and not table.are_points([head[i] for i in figures]):
+    if figures and not table.grid_names([head[i] for i in figures]):
         usual = mode(shapes[i] for i in figures)
         alike = [i for i in figures if shapes[i] == usual]
         figures = alike if len(alike) > 1 else figures
@@ -101,13 +102,15 @@ def _are_names(title: Any, cells: Any) -> bool:
 def _doubt_labels(table: Table, key: int, point: Any) -> None:
     """Warn if what was taken for labels may be the grid, or readings."""
     title, cells = table.head[key], table[key]
-    counts = (_steps(cells) == 1).all()
+    kinds = table.grid_names(cells)
+    counts = (_steps(cells) == 1).all() or _grids.DATES in kinds
     # Days or numbered rows are labels, unless the headers are sample1, ...
     word = re.split(_FIGURE, str(point))[0].strip("_ -")
     usual = (counts or _is(_DATES, title)) and _is(f"{_ANY_AXIS}|v", word)
-    sure = _is(_NAMES, title) or (usual and not _is(_AXES, title))
-    figures = _is(_ANY_AXIS, title) or not is_text(cells)
-    if not sure and figures and table.are_points(cells):
+    axis = _is(_AXES, title) or kinds & {"hours", "month"}
+    sure = _is(_NAMES, title) or (usual and not axis)
+    figures = any(kinds) or _is(_ANY_AXIS, title) or not is_text(cells)
+    if kinds and figures and not sure:
         _checks.warn(
             f"The column {title!r}, which starts with {cells[0]}, was taken "
             f"for labels (labels={title!r}). If it holds readings, list "
@@ -121,7 +124,7 @@ def by_column(table: Table) -> dict[str, Any]:
     _checks.option(table.asked.labels, "labels", [None, False, True])
     key = next(map(table.find, table.asked.point), 0)
     numbered = len(head) > 2 and _row_numbers(table)
-    if numbered and not key and header is None and table.are_points(table[1]):
+    if numbered and not key and header is None and table.grid_names(table[1]):
         key = int((_steps(table[1]) > 0).all() or (_steps(table[1]) < 0).all())
         if key and not (_is(_ANY_AXIS, head[1]) or is_text(table[1])):
             raise ValueError(
@@ -153,12 +156,27 @@ def _curves(
         grid, name = _grids.parse(asked.grid, asked.dayfirst)
     elif asked.header is not False:
         grid, name = table.grid(points)
+        if asked.header is None and not table.typed:
+            _doubt_order(grid, points, asked.transpose and not known)
     axis = corner if asked.transpose else table.cells.columns.name
     labels = None if tags is None else table.labels(tags)
     found = Curves(values, grid, name=asked.name, labels=labels)
     found.units = asked.units or table.units.get(columns[0])
     found.grid_name = name or axis or None
     return {asked.name or "curves": found}
+
+
+def _doubt_order(grid: Any, points: Any, may_be_curve: bool) -> None:
+    """Warn of points that start again, as 23, 0 do, or that may be a curve."""
+    falls = np.diff(grid) < 0
+    counts = len(grid) > 3 and "." not in str(points[0])
+    restarts = counts and falls.sum() == 1 and grid[-1] < grid[0]
+    if restarts or (may_be_curve and falls.any() and not falls.all()):
+        _checks.warn(
+            f"The points fall after {points[falls.argmax()]}. Give grid= if "
+            "they count on past midnight or a year's end, header=False if "
+            "they are a curve, or header=True to keep them."
+        )
 
 
 def _check_header(points: Any, values: Any, corner: Any, mark: str) -> None:
