@@ -173,3 +173,8 @@ def option(value: Any, what: str, allowed: Collection[Any]) -> None:
         raise ValueError(
             f"{what}={value!r} is not an option. Choose from {list(allowed)}."
         )
+
+
+def are_words(t: Any) -> bool:
+    """Whether these points are a list of dates, times or text."""
+    return np.ndim(t) == 1 and np.asarray(t).dtype.kind in "mMOU"

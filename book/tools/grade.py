@@ -90,8 +90,10 @@ def arguments() -> argparse.Namespace:
 def main() -> None:
     """Grade everything, rewrite grades.csv, and add to written.csv."""
     options, known = arguments(), coursework.assignments()
+    roster = options.roster and gradebook.read(options.roster.expanduser())
+    expected = roster.system if roster else None
     layout, found = finding.collect(
-        options.folder, known, options.layout, options.due
+        options.folder, known, options.layout, options.due, expected
     )
     if not any(work.file for work in found):
         raise SystemExit(f"There are no submissions in {options.folder}.")
@@ -100,9 +102,7 @@ def main() -> None:
         raise SystemExit(
             "Leave out --due: only Blackboard's files give times."
         )
-    roster = None
-    if options.roster:
-        roster = gradebook.read(options.roster.expanduser())
+    if roster:
         found += gradebook.enrol(roster, found, layout, options.column)
 
     # Whatever can stop the run does so before the slow part.
@@ -127,6 +127,8 @@ def main() -> None:
     tables.add_to_mark(written, delimiter, graded)
     print(f"Wrote {table}. Enter written marks in {written}, then run again.")
 
+    if unused := tables.unused(marks, graded):
+        print(f"These marks match no graded answer: {', '.join(unused)}")
     doubtful = [work.student for work in graded if work.doubts]
     if doubtful:
         print(f"These need a look: {', '.join(doubtful)}")
@@ -140,6 +142,9 @@ def main() -> None:
             f"{roster.column!r}. It has the marks that are final: {final} of "
             f"{len(roster.students)}."
         )
+        rows = roster.students.values()
+        if not any(gradebook.out_of(roster, row) for row in rows):
+            print("The roster gives no maximum, so the marks are not scaled.")
 
 
 if __name__ == "__main__":

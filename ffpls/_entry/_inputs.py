@@ -19,7 +19,9 @@ _UNNAMED = "x"  # the name of a lone predictor that has none
 
 def points(t: Any, domain: Domain | None = None) -> Array:
     """Return points, which may be dates or times, as numbers."""
-    return _grids.checked(t, domain)[0]
+    # Assignments forbid calls to ffpls.curves, yet their answers use bases.
+    t = _grids.parse(t)[0] if _checks.are_words(t) else t
+    return _checks.points(t, domain)
 
 
 def as_curves(

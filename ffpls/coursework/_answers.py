@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+_TIMEOUT = 60  # seconds for a cell
+
 
 def check(
     found: Any, expected: ArrayLike, hint: str, tolerance: float = 1e-6
@@ -101,15 +103,19 @@ def check_notebook(path: str | os.PathLike) -> None:
     from nbclient import NotebookClient
 
     notebook, problems = nbformat.read(path, as_version=4), []
-    client = NotebookClient(notebook, timeout=60, allow_errors=True)
+    client = NotebookClient(notebook, timeout=_TIMEOUT, allow_errors=True)
+    client.interrupt_on_timeout = True
     client.extra_arguments = ["--IPKernelApp.log_level=ERROR"]
     with TemporaryDirectory(ignore_cleanup_errors=True) as empty:
         client.execute(cwd=empty, env=os.environ | {"FFPLS_CHECKING": "1"})
     for number, cell in enumerate(notebook.cells, start=1):
-        label = cell.metadata.get("nbgrader", {}).get("grade_id", number)
-        if cell.source.strip() == "YOUR ANSWER HERE":
+        about, text = cell.metadata.get("nbgrader", {}), cell.source.strip()
+        label = about.get("grade_id", number)
+        if text == "YOUR ANSWER HERE" or (about.get("solution") and not text):
             problems.append(f"Cell {label}: no answer yet.")
         for out in cell.get("outputs", []):
-            if out.output_type == "error":
+            if out.get("ename") == "KeyboardInterrupt":
+                problems.append(f"Cell {label}: stopped after {_TIMEOUT} s.")
+            elif out.output_type == "error":
                 problems.append(f"Cell {label}: {out.ename}. {out.evalue}")
     print("\n".join(problems) or "Every cell runs, and no answer is blank.")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ffpls._checks import Array, Domain, points
+from ffpls._checks import Array, Domain, are_words, points
 from ffpls.curves._foreign import as_pandas
 
 DATES = "date (days since 1970)"
@@ -91,8 +91,7 @@ def parse(
 
 def checked(t: Any, domain: Domain | None = None) -> tuple[Array, Any]:
     """`parse`, for a grid that may be plain numbers, and may have a domain."""
-    are_words = np.ndim(t) == 1 and np.asarray(t).dtype.kind in "mMOU"
-    t, name = parse(t) if are_words else (t, None)
+    t, name = parse(t) if are_words(t) else (t, None)
     return points(t, domain), name
 
 

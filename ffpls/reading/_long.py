@@ -51,7 +51,7 @@ def by_reading(table: Table) -> dict[str, Any]:
     if not period:
         points, name = table.grid(table[where[0]], curves)
         moved = len(set(points)) > len(set(table[where[0]]))
-        if moved and np.ptp(points) != 24:  # midnight may open and close a day
+        if moved and (min(points), max(points)) != (0, 24):  # one whole day
             _checks.warn(
                 "Points were counted on past midnight or December, so that "
                 "one written alike has several places. If that is wrong, "

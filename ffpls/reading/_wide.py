@@ -107,7 +107,7 @@ def _doubt_labels(table: Table, key: int, point: Any) -> None:
     # Days or numbered rows are labels, unless the headers are sample1, ...
     word = re.split(_FIGURE, str(point))[0].strip("_ -")
     usual = (counts or _is(_DATES, title)) and _is(f"{_ANY_AXIS}|v", word)
-    axis = _is(_AXES, title) or kinds & {"hours", "month"}
+    axis = _is(_AXES, title) or (is_text(cells) and kinds & {"hours", "month"})
     sure = _is(_NAMES, title) or (usual and not axis)
     figures = any(kinds) or _is(_ANY_AXIS, title) or not is_text(cells)
     if kinds and figures and not sure:

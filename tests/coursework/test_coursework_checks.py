@@ -2,11 +2,12 @@
 
 import sys
 
+import nbformat
 import numpy as np
 import pytest
 from scipy.linalg import eigh
 
-from ffpls.coursework import check, own_work
+from ffpls.coursework import _answers, check, check_notebook, own_work
 from ffpls.model import symmetric_power as power
 
 
@@ -59,3 +60,19 @@ def test_an_error_passes_through_and_the_watch_ends():
     with pytest.raises(ZeroDivisionError):
         own_work(lambda x: 1 / x, "ffpls")(x=0)
     assert sys.getprofile() is before
+
+
+def test_a_notebook_with_an_emptied_answer_and_a_hang(
+    tmp_path, monkeypatch, capsys
+):
+    label = {"nbgrader": {"solution": True, "grade_id": "proof"}}
+    emptied = nbformat.v4.new_markdown_cell("", metadata=label)
+    hang = nbformat.v4.new_code_cell("while True: pass")
+    notebook = nbformat.v4.new_notebook(cells=[emptied, hang])
+    nbformat.write(notebook, tmp_path / "work.ipynb")
+    monkeypatch.setattr(_answers, "_TIMEOUT", 2)
+    check_notebook(tmp_path / "work.ipynb")
+    assert capsys.readouterr().out.splitlines() == [
+        "Cell proof: no answer yet.",
+        "Cell 2: stopped after 2 s.",
+    ]

@@ -4,7 +4,7 @@ import zipfile
 from datetime import datetime
 
 import pytest
-from classroom import archive, copies, known
+from classroom import NAMES, archive, copies, known
 
 from book.tools.coursework import named_cells
 from book.tools.grading import files, finding, pages
@@ -25,6 +25,7 @@ LAYOUTS = {
         "anon_Zk2p0": f"LATE_anon_Zk2p0_9002_{FILE}",
     },
     "moodle": {
+        "100": f". student_100_assignsubmission_file/{FILE}",  # has one name
         "101": f"student 01_101_assignsubmission_file/{FILE}",
         "102": "student 01_102_assignsubmission_file_/week 1/work.ipynb",
     },
@@ -108,6 +109,34 @@ def test_blackboards_last_attempt_counts_and_may_be_late(collect):
     assert rows["s_03"].status == "needs a look; not a notebook"
 
 
+def test_a_last_attempt_with_no_notebook_needs_a_look(collect):
+    rows = collect(
+        {
+            f"Week 1_s01_{EARLY}_{FILE}": SOLVED,
+            f"Week 1_s01_{LATER}_work.py": "pass",
+            f"Week 1_s02_{EARLY}_work.py": "pass",
+            f"Week 1_s02_{LATER}_{FILE}": SOLVED,
+        }
+    )
+    assert "the last attempt, 2026-10-02" in rows["s01"].status
+    assert rows["s02"].status == "ok"
+
+
+def test_canvas_is_known_from_few_files(collect, tmp_path):
+    three = {f"{name}.ipynb": copies(name)[1] for name in NAMES[:3]}
+    zipped = {"student01_101_9001_a.zip": archive(tmp_path / "a.zip", three)}
+    archive(tmp_path / "b.zip", zipped | {f"s_102_9002_{FILE}": SOLVED})
+    assert finding.collect(tmp_path / "b.zip", known())[0] == "canvas"
+    lone = {f"s_LATE_101_900{i}_work{i}.ipynb": SOLVED for i in (1, 2)}
+    assert collect(lone, expected="canvas")["101"].late
+
+
+def test_documents_beside_a_notebook_are_listed(collect):
+    beside = {"s/proofs.PDF": b"", "s/data.csv": b""}
+    rows = collect({f"s/{FILE}": SOLVED} | beside)
+    assert rows["s"].documents == ["s/proofs.PDF"]
+
+
 def test_a_zipped_notebook_is_found_and_a_stray_is_no_ones(collect, tmp_path):
     inner = {"student02_102_1_x.ipynb": SOLVED, "data.csv": "1,2"}
     rows = collect(
@@ -133,6 +162,7 @@ def test_a_zipped_notebook_is_found_and_a_stray_is_no_ones(collect, tmp_path):
         [f"hw_{NAME}_student01.ipynb", f"hw_{NAME}_student02.ipynb"],
         [f"a/student01/{FILE}", f"a/student02/{FILE}"],
         [f"a/student01_{FILE}", f"a/student02_{FILE}"],
+        ["monday/student01.ipynb", "monday/student02.ipynb"],
     ],
 )
 def test_files_of_unclear_ownership_are_never_merged(collect, paths):

@@ -87,7 +87,16 @@ def test_only_final_marks_are_uploaded(read, tmp_path, system, text, encoding):
     [("20,5", 20.5), ("1,000.00", 1000), ("1.000,00", 1000), ("", 0)],
 )
 def test_points_are_read_in_either_notation(read, text, points):
-    assert gradebook.out_of(read(MOODLE), {"Maximum Grade": text}) == points
+    for heading in "Maximum Grade", "Maximum grade":
+        assert gradebook.out_of(read(MOODLE), {heading: text}) == points
+
+
+def test_a_mark_under_a_mistyped_name_is_noticed():
+    work = marked("101")
+    work.marks["keys"] = ["a/101/proof"]
+    marks = dict.fromkeys(["a/101/proof", "a/110/proof"], (0, ""))
+    marks["a/102/proof"] = None, ""
+    assert tables.unused(marks, [work]) == ["a/110/proof"]
 
 
 def test_a_mark_never_goes_to_another_person_or_assignment(read):

@@ -54,7 +54,17 @@ def after_the_raise(answer, stub):
     return [answer]
 
 
+def above_an_idle(body):
+    def arrange(answer, stub):
+        if stub.source.startswith("def "):
+            stub.source = stub.source.replace(STUB, body)
+        return [unlabelled(answer), stub]
+
+    return arrange
+
+
 ARRANGEMENTS = {
+    "above a stub that passes": above_an_idle("    pass"),
     "above": lambda answer, stub: [unlabelled(answer), stub],
     "below": lambda answer, stub: [stub, unlabelled(answer)],
     "instead": lambda answer, stub: [unlabelled(answer)],
@@ -135,6 +145,15 @@ def test_additions_to_the_setup_are_kept_and_changes_are_not():
     assert result.doubts == [("", "changes to cell setup were undone")]
 
 
+def test_a_guarded_import_in_the_setup_is_kept():
+    _, solved = copies(NAME)
+    guarded = "try:\n    from math import tau\nexcept ImportError:\n    pass"
+    named_cells(solved)["setup"].source += f"\n{guarded}"
+    result = repair(solved)
+    assert guarded in [cell.source for cell in result.notebook.cells]
+    assert result.doubts == []
+
+
 def scored(notebook, failing=None, marks=(), **about):
     """A submission, marked as if only the named cells had raised errors."""
     result, work = repair(notebook), finding.Submission("s", NAME, **about)
@@ -152,6 +171,7 @@ def scored(notebook, failing=None, marks=(), **about):
         (False, "def total_variance(C, b): return 1", "Assertion", "versions"),
         (True, "def variance(C, b): return 1", "NotImplemented", "meant for"),
         (True, "  def total_variance(C, b):", "NotImplemented", "meant for"),
+        (False, "def f(): 1\ndef f(): 2", "Assertion", "f has several"),
         (False, "", "Name", "NameError in variance-test"),
         (False, "", "ModuleNotFound", "ModuleNotFoundError in"),
     ],
@@ -172,11 +192,19 @@ def test_a_plainly_wrong_answer_does_not():
     assert (work.status, work.marks["automatic"]) == ("ok", 48)
 
 
-@pytest.mark.parametrize("where", ["top", "question"])
+@pytest.mark.parametrize(
+    "where", ["top", "question", "comment", "print", "stub"]
+)
 def test_stray_writing_is_left_to_be_marked(where):
     blank, _ = copies(NAME)
     if where == "top":
         blank.cells.insert(0, new_markdown_cell(PROOF))
+    elif where == "comment":
+        blank.cells.append(new_code_cell(f"# {PROOF}\nx = 1"))
+    elif where == "stub":
+        named_cells(blank)["variance"].source += f"\n# {PROOF}" * 3
+    elif where == "print":
+        blank.cells.append(new_code_cell(f"print({PROOF!r})"))
     else:
         at = blank.cells.index(named_cells(blank)["weights-proof"])
         blank.cells[at - 1].source += f"\n\n{PROOF}"
@@ -185,6 +213,14 @@ def test_stray_writing_is_left_to_be_marked(where):
     assert work.marks["written_to_mark"] == work.marks["written_max"]
     marks = {row[0]: (0, "") for row in work.marks["new_rows"]}
     assert scored(blank, marks=marks)[0].status == "ok"
+
+
+def test_a_document_may_hold_the_blank_answers():
+    blank, solved = copies(NAME)
+    work, _ = scored(blank, documents=["proofs.pdf"])
+    assert work.status.startswith("needs a look; proofs.pdf may answer")
+    assert work.marks["written_to_mark"] == work.marks["written_max"]
+    assert scored(solved, documents=["proofs.pdf"])[0].status == "ok"
 
 
 def test_marks_under_an_alias_count():

@@ -36,6 +36,11 @@ class File:
     def may_be_work(self) -> bool:
         return self.path.lower().endswith((".ipynb", ".zip"))
 
+    @property
+    def may_be_writing(self) -> bool:
+        endings = "pdf|docx?|odt|rtf|tex|md|png|jpe?g|heic"
+        return bool(re.search(rf"(?i)\.({endings})$", self.path))
+
     def read(self) -> bytes:
         """The content, or a ValueError that says why not."""
         if self.fault:
@@ -56,8 +61,11 @@ def split(path: str) -> tuple[str, ...]:
 
 
 def is_litter(parts: tuple[str, ...]) -> bool:
-    """Whether a path was left by an editor or an operating system."""
-    return any(re.match(r"\.(?!\.$)|__MACOSX$", part) for part in parts)
+    """Whether a path was left by an editor or an operating system.
+
+    A student who has one name may be listed with a full stop for the other.
+    """
+    return any(re.match(r"\.(?!\.$| )|__MACOSX$", part) for part in parts)
 
 
 def unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:

@@ -62,6 +62,8 @@ class Submission:
     notebook: NotebookNode | None = None
     late: bool = False
     copies: int = 0
+    attempt: str = ""
+    documents: list[str] = field(default_factory=list)  # beside the notebook
     alias: str = ""  # what written.csv may call the student instead
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)  # these need a look
@@ -100,17 +102,21 @@ def named_by(system: str, file: File, stems: str) -> re.Match | None:
     return next(filter(None, matches), None)
 
 
-def detect(found: list[File], stems: str) -> str:
-    """The system that named most of the notebooks, or "plain"."""
+def detect(found: list[File], stems: str, expected: str | None) -> str:
+    """The expected system, or the one that named most notebooks; or plain."""
     work = [file for file in found if file.may_be_work] or found
     for system in SYSTEMS:
-        named = (named_by(system, file, stems) for file in work)
-        matches = list(filter(None, named))
-        if system == "canvas" and len(matches) > 1:
+        named = [(named_by(system, file, stems), file) for file in work]
+        matches = [match for match, _ in named if match]
+        if matches and system == expected:
+            return system
+        # All that is in one student's zip was named once.
+        names = {f.parts[: f.parts.index(m.string) + 1] for m, f in named if m}
+        if system == "canvas" and len(names) > 1:
             # Names like year_2026_17_1_smoothing only look like Canvas's.
             distinct = {match.group("id", "file") for match in matches}
             students = {match["id"] for match in matches}
-            if len(students) == 1 or 2 * len(distinct) <= len(matches):
+            if len(students) == 1 or 2 * len(distinct) <= len(names):
                 continue
         if matches and 2 * len(matches) >= len(work):
             return system
@@ -169,8 +175,10 @@ def plain_owner(parts: tuple[str, ...], stems: str) -> Owner:
     top, inside = parts[0], parts[1:]
     if inside and not top.lower().endswith(".zip"):
         inner = plain_owner(inside, stems)
-        names_someone = inner.sure and inner.student != Path(inside[-1]).stem
-        return Owner(top, hint=inner.student if names_someone else "")
+        hint = re.sub(REPEAT, "", inner.student, flags=re.I)
+        if inner.student != Path(inside[-1]).stem:  # it is not just a title
+            hint = inner.student
+        return Owner(top, hint=hint if inner.sure else "")
     stem = Path(top).stem
     match = re.match(rf"(.+?)[-_ ]+(?:{stems})(.*)", stem)
     if re.match(rf"{stems}|Copy of |Untitled", stem):
@@ -202,6 +210,7 @@ def choose(
     owner = best.owner
     work = Submission(student, assignment, owner.name, best.file.path)
     work.notebook, work.copies = best.notebook, len(copies)
+    work.attempt = owner.attempt
     deadline = f"{due:%Y-%m-%d-%H-%M-%S}" if due else None
     work.late = owner.late or bool(deadline and owner.attempt > deadline)
     for other in others:
@@ -244,6 +253,11 @@ def add_faults(
     known: Assignments,
 ) -> None:
     """Report a student's unreadable files, in their rows or in new ones."""
+    for work in theirs:
+        work.documents = [f.path for f, _, _ in faults if f.may_be_writing]
+        latest = max((owner.attempt for _, owner, _ in faults), default="")
+        if latest > max(each.attempt for each in theirs):
+            work.doubts.append(f"the last attempt, {latest}, has no notebook")
     if theirs or any(file.may_be_work for file, _, _ in faults):
         faults = [each for each in faults if each[0].may_be_work]  # not data
     for file, owner, fault in faults:
@@ -263,8 +277,12 @@ def collect(
     known: Assignments,
     layout: str | None = None,
     due: datetime | None = None,
+    expected: str | None = None,
 ) -> tuple[str, list[Submission]]:
-    """The layout of a folder or zip, and the submissions in it."""
+    """The layout of a folder or zip, and the submissions in it.
+
+    `expected` is the roster's system, which settles a doubtful layout.
+    """
     found, stems = files.listing(source), "|".join(map(re.escape, known))
     notebooks, answers, faults = {}, {}, {}
     for index, file in enumerate(found):
@@ -284,7 +302,7 @@ def collect(
             plain.append(plain_owner(file.parts[depth:], stems))
         else:
             plain.append(replace(plain_owner(file.parts, stems), sure=False))
-    layout = layout or detect(found, stems)
+    layout = layout or detect(found, stems, expected)
     owners = plain
     if layout != "plain":
         owners = system_owners(found, layout, stems)

@@ -110,7 +110,7 @@ def enrol(
         raise SystemExit(
             f"No submission, such as {min(handed_in)!r}, is from anyone in "
             f"the roster's column {HEADINGS[roster.system][0]!r}. Is it the "
-            "roster of this course and assignment?"
+            "roster of this course and assignment? If so, try --layout."
         )
     counts = Counter(each.assignment for each in work if each.notebook)
     if counts:
@@ -144,7 +144,8 @@ def enrol(
 
 def out_of(roster: Roster, row: dict[str, str]) -> float:
     """The points that the system gives the assignment; 0 if it is silent."""
-    text = roster.points.get(roster.column) or row.get("Maximum Grade", "")
+    lower = {heading.lower(): cell for heading, cell in row.items()}
+    text = roster.points.get(roster.column) or lower.get("maximum grade", "")
     if roster.system == "blackboard":
         text = roster.column.partition("[Total Pts:")[2].partition("]")[0]
     number = re.search(r"\d[\d.,]*", text)

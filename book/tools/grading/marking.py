@@ -26,6 +26,7 @@ def errors(cell: NotebookNode) -> list[NotebookNode]:
 def score(work: Submission, repaired: Repaired, marks: Marks) -> None:
     """Put each cell's score in its metadata, and the totals in `work`."""
     row: dict = dict.fromkeys(COLUMNS[2:8], 0.0) | {"new_rows": []}
+    row["keys"] = []
     failed, unsure = [], []
     for name, cell in named_cells(repaired.notebook).items():
         data = cell.metadata.nbgrader
@@ -42,10 +43,11 @@ def score(work: Submission, repaired: Repaired, marks: Marks) -> None:
             other = f"{work.assignment}/{work.alias}/{name}"
             if key not in marks and other in marks:
                 key = other
+            row["keys"].append(key)
             mark, data.comment = marks.get(key, (None, ""))
             if mark is None and utils.is_grade(cell):
                 mark, _ = utils.determine_grade(cell)  # 0 if left blank
-                if mark == 0 and repaired.stray_writing:
+                if mark == 0 and (repaired.stray_writing or work.documents):
                     mark = None
                     unsure.append(name)
             if mark is None:
@@ -62,7 +64,8 @@ def score(work: Submission, repaired: Repaired, marks: Marks) -> None:
     work.marks = row | {"failed": " ".join(failed)}
     if unsure:
         blank = ", ".join(unsure)
-        work.doubts.append(f"text in another cell may answer {blank}")
+        where = " or ".join(work.documents) or "text in another cell"
+        work.doubts.append(f"{where} may answer {blank}")
 
 
 def judge(work: Submission, repaired: Repaired, stops: list[str]) -> None:

@@ -7,7 +7,7 @@ known by their labels or, failing that, by their text and their place.
 import ast
 import re
 import warnings
-from collections import Counter
+from collections import Counter, defaultdict
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass, field
@@ -20,6 +20,8 @@ from book.tools.coursework import HIDDEN, grade_id, is_test, named_cells
 BLANK = "YOUR ANSWER HERE"
 IMPORTS = ast.Import, ast.ImportFrom
 DEFINITIONS = ast.FunctionDef, ast.ClassDef
+IDLE = "pass", "..."
+REMARKS = re.compile(r"#.*|('{3}|\"{3})[\s\S]*?\1|(['\"]).*?\2")
 SIMILAR = 0.6  # the share of words at which a cell is taken for one of ours
 WRITING = 12  # the words at which a stray cell may be a written answer
 
@@ -78,17 +80,20 @@ def binds(statement: ast.stmt) -> set[str]:
     """The names to which a statement gives a value."""
     if isinstance(statement, DEFINITIONS):
         return {statement.name}
-    if isinstance(statement, IMPORTS):
-        return {each.asname or each.name for each in statement.names}
-    names = (n for n in ast.walk(statement) if isinstance(n, ast.Name))
-    return {name.id for name in names if isinstance(name.ctx, ast.Store)}
+    names = set()
+    for node in ast.walk(statement):
+        if isinstance(node, ast.alias):
+            names.add(node.asname or node.name)
+        elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+            names.add(node.id)
+    return names
 
 
 def is_stub(statement: ast.stmt) -> bool:
     """Whether this is our `raise`, or a function that does nothing else."""
     if isinstance(statement, ast.FunctionDef):
         body = statement.body[bool(ast.get_docstring(statement)) :]
-        return len(body) == 1 and is_stub(body[0])
+        return all(is_stub(s) or ast.unparse(s) in IDLE for s in body)
     return ast.unparse(statement) == "raise NotImplementedError()"
 
 
@@ -352,18 +357,39 @@ def trace(function: str, name: str, result: Repaired) -> None:
         result.doubts.append((function, doubt))
 
 
+def doubt_helpers(asked: set[str], result: Repaired) -> None:
+    """Note each helper that was rewritten, perhaps after it was needed."""
+    versions = defaultdict(set)
+    for cell in result.notebook.cells:
+        for each in code_of(cell) if not is_test(cell) else ():
+            if isinstance(each, DEFINITIONS) and each.name not in asked:
+                versions[each.name].add(ast.unparse(each))
+    for name in versions:
+        if len(versions[name]) > 1:
+            result.doubts.append(("", f"{name} has several versions"))
+
+
+def prose(cell: NotebookNode) -> int:
+    """How many words a cell has; if it is code, in comments and strings."""
+    if not code_of(cell):
+        return words(cell).total()
+    remarks = REMARKS.finditer(HIDDEN.sub("", cell.source))
+    return sum(len(re.findall(r"\w+", remark[0])) for remark in remarks)
+
+
 def has_stray_writing(
     theirs: list[NotebookNode], ours: list[NotebookNode], places: dict
 ) -> bool:
     """Whether there is prose of theirs outside the cells for answers."""
     for index, cell in enumerate(theirs):
-        extra = words(cell).total()
+        extra = prose(cell)
         if index in places:
             original = ours[places[index]]
             if utils.is_solution(original):
                 continue
-            extra -= words(original).total()
-        if (extra >= WRITING and not code_of(cell)) or "attachments" in cell:
+            extra -= prose(original)
+        as_released = code_of(cell) and cell.metadata.get("intact")
+        if (extra >= WRITING and not as_released) or "attachments" in cell:
             return True
     return False
 
@@ -377,6 +403,7 @@ def repair(submitted: NotebookNode, assignment: NotebookNode) -> Repaired:
     for name, cell in named_cells(assignment).items():
         for function in sorted(asks_for(cell)):
             trace(function, name, result)
+    doubt_helpers(set().union(*map(asks_for, ours)), result)
     result.stray_writing = has_stray_writing(theirs, ours, places)
     result.notes = list(dict.fromkeys(result.notes))
     return result

@@ -36,6 +36,13 @@ def read_marks(path: Path) -> tuple[Marks, str]:
     return marks, delimiter
 
 
+def unused(marks: Marks, work: list[Submission]) -> list[str]:
+    """The answers that have a mark, but are in no one's graded work."""
+    used = {key for each in work for key in each.marks.get("keys", [])}
+    marked = [key for key, (mark, _) in marks.items() if mark is not None]
+    return [key for key in marked if key not in used]
+
+
 def add_to_mark(path: Path, delimiter: str, work: list[Submission]) -> None:
     """Append a row for each written answer that has none yet."""
     new = [row for each in work for row in each.marks.get("new_rows", [])]
