@@ -30,7 +30,6 @@ sphinx:
     bibtex_default_style: plain
     bibtex_reference_style: author_year
     default_role: code
-    napoleon_preprocess_types: true  # or "simpls" gets curly quotes
     html_css_files: [css/type.css, css/blocks.css, css/figures.css, css/print.css]
     html_js_files: [js/figures.js, js/scrolling.js]
     html_static_path: [book/_static]

@@ -9,6 +9,14 @@ import pandas as pd
 
 from ffpls.curves import Curves, CurveSet
 
+__all__ = [
+    "DataUnavailableError",
+    "fetch_north_dakota",
+    "load_bicycles",
+    "load_greensboro",
+    "load_simulation",
+]
+
 _DATA = Path(__file__).parent / "data"
 _URL = (
     "https://raw.githubusercontent.com/hanshang/FPLSR/"

@@ -22,6 +22,16 @@ from ffpls import _checks
 from ffpls._entry import _inputs
 from ffpls.curves import Curves, SmoothCurves, _grids
 
+__all__ = [
+    "band",
+    "curves",
+    "effect",
+    "predictions",
+    "surface",
+    "validation",
+    "weights",
+]
+
 _FINE = 400  # points at which smooth curves and surfaces are drawn
 
 

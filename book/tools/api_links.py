@@ -1,4 +1,4 @@
-"""A Sphinx extension: link each name in the API to its chapter."""
+"""A Sphinx extension: link each name in the API to its chapter, and tidy."""
 
 import re
 from functools import cache
@@ -27,7 +27,20 @@ def link(
         lines[1:1] = ["", f"Derived in: :doc:`/{homes()[obj.__name__]}`", ""]
 
 
+def straighten(
+    app: Any, what: str, name: str, obj: Any, options: Any, lines: list[str]
+) -> None:
+    """Keep the quotes round an option straight, so that it can be copied."""
+    for number, line in enumerate(lines):
+        if line.startswith(">>>"):  # the examples come last
+            break
+        parts = re.split(r"(``.*?``)", line)  # the odd ones are code already
+        parts[::2] = [part.replace('"', '\\"') for part in parts[::2]]
+        lines[number] = "".join(parts)
+
+
 def setup(app: Any) -> None:
     """Register the extension."""
     app.setup_extension("sphinx.ext.autodoc")
     app.connect("autodoc-process-docstring", link)
+    app.connect("autodoc-process-docstring", straighten)

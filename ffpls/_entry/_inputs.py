@@ -94,7 +94,7 @@ def can_be_smoothed(curves: Curves, code: str, pooled: bool) -> None:
         raise ValueError(
             f"Too few points in {_doubts.called(curves, short)}: a curve "
             "needs readings at two or more different points, or at one for "
-            "PooledSmoother and FunctionalPLSCV. Select "
+            "PooledSmoother (as in FunctionalPLSCV.fit). Select "
             "[keep] from every variable (from a dict, CurveSet(X)[keep]), "
             f"where keep = Curves({code}).n_observed() > {least - 1}"
         )

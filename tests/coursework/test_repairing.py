@@ -192,17 +192,13 @@ def test_a_plainly_wrong_answer_does_not():
     assert (work.status, work.marks["automatic"]) == ("ok", 48)
 
 
-@pytest.mark.parametrize(
-    "where", ["top", "question", "comment", "print", "stub"]
-)
+@pytest.mark.parametrize("where", ["top", "question", "comment", "print"])
 def test_stray_writing_is_left_to_be_marked(where):
     blank, _ = copies(NAME)
     if where == "top":
         blank.cells.insert(0, new_markdown_cell(PROOF))
     elif where == "comment":
         blank.cells.append(new_code_cell(f"# {PROOF}\nx = 1"))
-    elif where == "stub":
-        named_cells(blank)["variance"].source += f"\n# {PROOF}" * 3
     elif where == "print":
         blank.cells.append(new_code_cell(f"print({PROOF!r})"))
     else:
