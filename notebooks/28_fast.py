@@ -701,7 +701,7 @@ for work, race in record["races"].items():
     rows[work] = {
         "fastest peer": f"{peer}, {duration(seconds[peer])}",
         "ours": duration(ours),
-        "share": f"{share:.{2 if share > 0.1 else 4}f}",
+        "share": f"{share:.{3 if share > 0.1 else 4}f}",
         "target": f"{race['target']:g}, {verdict}",
         "gap": f"{race['gap']:.0e}".replace("-", "\N{NON-BREAKING HYPHEN}"),
     }
