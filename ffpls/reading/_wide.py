@@ -29,10 +29,10 @@ def _row_numbers(table: Table) -> bool:
 
 
 def _other_layouts(head: list) -> str:
-    stamps = [x for x in head if re.search("(?i)date|time", str(x))] or head
+    at = np.argmax([bool(re.search("(?i)date|time", str(x))) for x in head])
     return (
         "If each column is a curve, give transpose=True. If the table is one "
-        f"long series, give time={stamps[0]!r}, value={head[-1]!r}, "
+        f"long series, give time={head[at]!r}, value={head[: at + 2][-1]!r}, "
         "period='day'. If each row is a reading, name the columns with "
         "curve=, point= and value=."
     )
@@ -169,7 +169,7 @@ def _curves(
 def _doubt_order(grid: Any, points: Any, may_be_curve: bool) -> None:
     """Warn of points that start again, as 23, 0 do, or that may be a curve."""
     falls = np.diff(grid) < 0
-    counts = len(grid) > 3 and "." not in str(points[0])
+    counts = len(grid) > 3 and not re.search(r"[.,]|e[-+]", str(points[0]))
     restarts = counts and falls.sum() == 1 and grid[-1] < grid[0]
     if restarts or (may_be_curve and falls.any() and not falls.all()):
         _checks.warn(
