@@ -82,7 +82,8 @@ def load_bicycles() -> CurveSet:
 
 def _by_day(hourly: pd.DataFrame, **units: str) -> dict[str, Curves]:
     """Each named column as curves, from rows indexed by date and hour."""
-    days = hourly.rename_axis([None, None]).unstack(sort=False)
+    hourly = hourly.rename_axis([None, None])
+    days = hourly.unstack().reindex(hourly.index.unique(level=0))
     return {
         name: Curves(days[name], units=unit, grid_name="hour of day")
         for name, unit in units.items()
@@ -166,8 +167,9 @@ def _fetch(filename: str) -> Path:
         if os.environ.get("FFPLS_OFFLINE", "") not in ("", "0"):
             raise ValueError("FFPLS_OFFLINE forbids the download")
         # pooch moves a download into place only once its checksum is right.
-        url, timed = _URL + filename, pooch.HTTPDownloader(timeout=_TIMEOUT)
-        pooch.retrieve(url, checksum, filename, folder, downloader=timed)
+        downloader = pooch.HTTPDownloader(timeout=_TIMEOUT)
+        url = _URL + filename
+        pooch.retrieve(url, checksum, filename, folder, downloader=downloader)
     except (OSError, ValueError) as error:
         addresses = "".join(f"  {_URL}{name}\n" for name in _SHA256)
         raise DataUnavailableError(

@@ -47,7 +47,7 @@ def _pvalue(observed: float, shuffled: Array) -> float:
 def _units(N: int, groups: Any, block_size: int) -> list[np.ndarray]:
     """The rows of each group or block, which stay together."""
     codes = _settings.subjects(groups, N, block_size)
-    n = codes.max() + 1
+    n = int(codes.max()) + 1
     _checks.whole_number(n, "The number of groups or blocks", 2)
     if n < 10:
         _checks.warn(

@@ -266,7 +266,8 @@ class _CurveRegressor(_Regressor):
         raise NotImplementedError
 
     def _learn(self, X: CurveSet, Y: Any) -> list[str]:
-        doubts, for_y = self._fit_smoothers(X, Y), self.y_smoother_
+        doubts = self._fit_smoothers(X, Y)
+        for_y = self.y_smoother_
         X, x_doubts = self._smooth_predictors(X)
         if _inputs.pools(for_y) and is_ours(for_y):  # shrink once
             Y = for_y._expected(Y, [whiten(X[name]) for name in X])

@@ -173,9 +173,10 @@ def surface(
     if x.units and y.units:
         per = f"{y.units} per {x.units} per {_step(x)}"
         bar.set_label(per, parse_math=False)
-    for axis, symbol, of in (ax.xaxis, "s", x), (ax.yaxis, "t", y):
-        meaning = ", ".join(filter(None, [of.name, _grid_name(of)]))
-        _name_axis(axis, f"{symbol}: {meaning}" if meaning else symbol, of)
+    for axis, symbol, variable in (ax.xaxis, "s", x), (ax.yaxis, "t", y):
+        names = filter(None, [variable.name, _grid_name(variable)])
+        label = f"{symbol}: {', '.join(names)}".removesuffix(": ")
+        _name_axis(axis, label, variable)
     ax.grid(False)
     return ax
 

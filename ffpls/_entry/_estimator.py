@@ -6,6 +6,8 @@ from typing import Any, ClassVar, Self
 
 from sklearn.base import BaseEstimator
 
+from ffpls import _checks
+
 
 class Estimator(BaseEstimator):
     """An estimator that accepts gaps, and settings nested to any depth."""
@@ -18,7 +20,8 @@ class Estimator(BaseEstimator):
         """Change settings, or parts such as ``x_smoother__basis__n_basis``."""
         whole, parts = _split(params)
         for name, changes in parts.items():
-            setting = whole.get(name, getattr(self, name, None))
+            _checks.option(name, "setting", self.get_params(deep=False))
+            setting = whole.get(name, getattr(self, name))
             if setting is None and name.endswith(("basis", "smoother")):
                 whole[name] = self._made(changes)
             else:

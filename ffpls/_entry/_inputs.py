@@ -298,7 +298,8 @@ def new_rows(X: Any, n_columns: int) -> Array:
     """Return rows to predict from, as wide as the rows that were fitted."""
     X = _checks.table(X, "X")
     what = "X has {} columns, but the model was fitted to {}"
-    _checks.same_size(X.shape[1], n_columns, what, "Pass the same columns.")
+    remedy = "Pass the same columns, in the same order."
+    _checks.same_size(X.shape[1], n_columns, what, remedy)
     return X
 
 

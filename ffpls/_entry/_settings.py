@@ -60,8 +60,10 @@ def spline_derivative(derivative: int, order: int) -> None:
 def smoother(given: Any) -> Any:
     """Return an unfitted copy of the smoother that was given."""
     if not hasattr(given, "fit_transform"):
-        example = "Smoother(BSplineBasis(20))"
-        raise TypeError(f"Expected a smoother such as {example}, not {given}")
+        raise TypeError(
+            "Expected a smoother such as Smoother(BSplineBasis(20)), "
+            f"not {given!r}."
+        )
     return clone(given)
 
 
@@ -183,10 +185,9 @@ def subjects(groups: Any, n_curves: int, block_size: int = 1) -> np.ndarray:
     whole_number(block_size, "block_size", 1)
     if groups is None:
         return np.arange(n_curves) // block_size
+    if block_size > 1:
+        raise ValueError("Give either block_size or groups, not both.")
     codes, _ = pd.factorize(pd.Series(groups, dtype=object))
-    if len(codes) != n_curves or -1 in codes or block_size > 1:
-        raise ValueError(
-            f"Give either block_size, or groups that label all {n_curves} "
-            "curves, with none missing."
-        )
+    if len(codes) != n_curves or -1 in codes:
+        raise ValueError(f"Give groups that label all {n_curves} curves.")
     return codes

@@ -241,8 +241,8 @@ class Table:
         early = name == _grids.DATES and grid.min() < -365 and not form
         if early and not re.search(r"\d{4}", first):
             _checks.warn(
-                f"The date {first!r} was read as of the 1900s. If it is of "
-                "the 2000s, give a date_format= that has %y for the year."
+                f"The date {first!r} was put in the 1900s. For the 2000s, "
+                "give a date_format= that has %y for the year."
             )
         # 0, 100, 200 are even in any case, and 0, 15, 30 lack an hour.
         uneven = len(grid) > 2 and grid.max() >= 100 and any(grid % 100)

@@ -23,8 +23,8 @@ _ZONE = r"(?i)(:[\d.]+(?: ?[ap]m)?) ?(z|utc|[a-z]+t)?([-+].*[^m])?$"
 # Years, months and days, and then hours and minutes, that had a column each.
 _APART = {
     r"^(\d{4}) (\d\d?) (\d\d?)\b": r"\1-\2-\3",
-    r"^(\S+ \d\d?) (\d\d?)$": r"\1:\2",
-    r"^(\S+ \d\d?)$": r"\1:00",
+    r"^(\d+[-/.]\S+ \d\d?) (\d\d?)$": r"\1:\2",
+    r"^(\d+[-/.]\S+ \d\d?)$": r"\1:00",
 }
 MOST_EXACT_CELLS, FEWEST_ROUNDED_POINTS = 10**7, 400
 
@@ -53,9 +53,9 @@ def by_reading(table: Table) -> dict[str, Any]:
         moved = len(set(points)) > len(set(table[where[0]]))
         if moved and (min(points), max(points)) != (0, 24):  # one whole day
             _checks.warn(
-                "Points were counted on past midnight or December, so that "
-                "one written alike has several places. If that is wrong, "
-                "add a key to curve=, or write the dates in full."
+                "Points were counted on past midnight or December, so the "
+                "same time or month stands in several places. If that is "
+                "wrong, add a key to curve=, or write the dates in full."
             )
     places = pd.DataFrame({"curve": curves, "point": points}).dropna()
     cell, grid = _positions(table, places)

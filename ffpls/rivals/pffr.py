@@ -159,7 +159,8 @@ class PFFR(_Regressor):
         self._t_basis = BSplineBasis(K_t, Y._domain)
         self._s_bases = {n: BSplineBasis(K_s, x._domain) for n, x in X.items()}
         X = {name: x._joined() for name, x in X.items()}
-        Z = [centre(_integrals(X[n], self._s_bases[n]))[0] for n in X]
+        centred = {n: Curves(centre(X[n].values)[0], X[n].grid) for n in X}
+        Z = [_integrals(centred[n], self._s_bases[n]) for n in X]
         F_0, F = mean_basis(Y.grid), self._t_basis(Y.grid)
         mean, surfaces = _pffr(Z, Y.values, F_0, F)
         self.coef_ = dict(zip(X, surfaces, strict=True))
