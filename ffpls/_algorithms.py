@@ -34,8 +34,9 @@ def _nonorthogonal(X: Array, Y: Array, negligible: float) -> Iterator:
     Xa, T = X, np.empty((len(X), 0))
     while norm(S := Xa.T @ Y) > negligible:
         w, _ = _leading_pair(S)
-        eta = _project_out(Xa @ w, T)
-        Xa = Xa - np.outer(Xa @ w, w)
+        oblique = Xa @ w
+        Xa = Xa - np.outer(oblique, w)
+        eta = _project_out(oblique, T)
         Y, q = deflate(Y, eta)
         yield w, eta, X.T @ eta / (eta @ eta), q
         T = np.c_[T, eta / norm(eta)]
@@ -56,7 +57,8 @@ def _bidiag2(X: Array, Y: Array, negligible: float) -> Iterator:
         w = w / norm(w)
         if norm(eta := _project_out(X @ w, T)) < 1e-13 * size:
             return
+        p = X.T @ eta / (eta @ eta)
         Y, q = deflate(Y, eta)
-        yield w, eta, X.T @ eta / (eta @ eta), q
+        yield w, eta, p, q
         W, T = np.c_[W, w], np.c_[T, eta / norm(eta)]
-        w = _project_out(X.T @ T[:, -1], W)
+        w = _project_out(p * norm(eta), W)  # Xᵀ times the unit score

@@ -22,7 +22,17 @@ _URL = (
     "https://raw.githubusercontent.com/hanshang/FPLSR/"
     "243fc7ffa471d4fa6abf5e2b4444d3a41fd62acb/"
 )
-_SHA256 = json.loads((_DATA / "north_dakota.json").read_text())
+_SHA256 = {
+    "temperature_daily.Rda": (
+        "389217834a5b224024655a684638e2b07d2067f2b1aaa4092e844eed5e7c8f8b"
+    ),
+    "wind_daily.Rda": (
+        "3a70a6dd7b3a2af4a57a547f63a52848797b45d5177e4d3d17457d6500f3ad8e"
+    ),
+    "solar_daily.Rda": (
+        "0fb3e29cba52db324963ecc44c3aa226494d7b3df2895118540daa9f2c3cb78e"
+    ),
+}
 _UNITS = {"temperature": "°C", "wind": "m/s"}
 _TIMEOUT = 5.0  # seconds of silence before a download is given up
 

@@ -313,7 +313,8 @@ def permutation_test(
     errors, rng = _left_out(y, G, units), np.random.default_rng(random_state)
     draws = (errors[rows] for rows in _shuffles(units, n_resamples, rng))
     shuffled = np.array(run(share, draws, n_resamples, n_jobs, progress))
-    return PermutationTest(_pvalue(share(y), shuffled), share(y), shuffled)
+    observed = share(y)
+    return PermutationTest(_pvalue(observed, shuffled), observed, shuffled)
 
 
 def _columns(smoother: Any, variable: Any) -> Array:

@@ -132,9 +132,11 @@ class Smoother(TransformerMixin, Estimator):
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """The settings, and if `deep`, those of the basis too."""
-        parts = vars(self.basis) if isinstance(self.basis, Basis) else {}
-        nested = {f"basis__{name}": parts[name] for name in parts if deep}
-        return super().get_params(deep) | nested
+        params = super().get_params(deep)
+        if deep and isinstance(self.basis, Basis):
+            for name, value in vars(self.basis).items():
+                params[f"basis__{name}"] = value
+        return params
 
     def set_output(self, *, transform: str | None = None) -> Self:
         """Stay as it is in a pipeline of frames: a frame has no basis."""

@@ -907,9 +907,10 @@ class _Regressor(RegressorMixin, Estimator):
         seen, response = _inputs.observed_curves(X, Y)
         new = copy.copy(self)  # so that a fit that fails changes nothing
         new._given = {name: X[name].grid for name in seen}, Y.grid
-        beside = X._covariates and self._uses_predictors
-        new._covariates = Covariates(X) if beside else None
-        V = new._covariates.design(X) if beside else None
+        new._covariates = V = None
+        if X._covariates and self._uses_predictors:
+            new._covariates = Covariates(X)
+            V = new._covariates.design(X)
         doubts = new._learn_with(V, seen, response, *more)
         self.__dict__.update(new.__dict__)
         return doubts
@@ -997,7 +998,7 @@ class _CurveRegressor(_Regressor):
             Y = for_y._expected(Y, [whiten(X[name]) for name in X])
         smooth, y_doubts = _smoothed(for_y, Y)
         self._fit_smooth(X, smooth)
-        doubts += _doubts.idle_smoothers((self.mean_smoother, Y))
+        doubts += _doubts.idle_smoother(self.mean_smoother, Y)
         if isinstance(Y, Curves):
             if self.mean_smoother is not None:
                 for_mean = _fitted(self.mean_smoother, Y.mean_curve())
@@ -1023,8 +1024,10 @@ class _CurveRegressor(_Regressor):
         given = _settings.by_predictor(self.x_smoother, "x_smoother", list(X))
         self.x_smoothers_ = {name: _fitted(given[name], X[name]) for name in X}
         self.y_smoother_ = _fitted(self.y_smoother, Y)
-        pairs = [*((given[name], X[name]) for name in X), (self.y_smoother, Y)]
-        return list(_doubts.idle_smoothers(*pairs))
+        doubts: list[str] = []
+        for name in X:
+            doubts += _doubts.idle_smoother(given[name], X[name])
+        return [*doubts, *_doubts.idle_smoother(self.y_smoother, Y)]
 
     def _smooth_predictors(self, X: CurveSet) -> tuple[CurveSet, list[str]]:
         smooth, doubts = {}, []

@@ -385,7 +385,8 @@ pd.DataFrame(times, index=["milliseconds"])
 
 # %% [markdown]
 # Expect SIMPLS and the kernel algorithm to be the quickest. Bidiag2 pays for a
-# guard that takes an SVD of $\mathbf{X}$. All five still read
+# guard that takes an SVD of $\mathbf{X}$, and for deflating $\mathbf{Y}$, which
+# the table leaves out. All five still read
 # every row for each component; [Making it fast](28_fast.ipynb) shows how to avoid
 # that when there are very many rows.
 
@@ -463,7 +464,7 @@ assert 5 * max(last[0.1][:3]) < min(last[0.1][3:])
 # rounding. NIPALS and Martens's algorithm compute each weight afresh from what is
 # left of $\mathbf{X}$ *and* of $\mathbf{Y}$, and the second matters
 # ({ref}`ex-more-response`). Bidiag2 returns to $\mathbf{X}$ for each weight, and
-# regresses only at the end.
+# the library's version deflates $\mathbf{Y}$ as well.
 #
 # But real responses are never fitted exactly. With a residual, the least squares
 # problem is itself sensitive to the square of the condition number
@@ -694,8 +695,9 @@ def _nonorthogonal(X: Array, Y: Array, negligible: float) -> Iterator:
     Xa, T = X, np.empty((len(X), 0))
     while norm(S := Xa.T @ Y) > negligible:
         w, _ = _leading_pair(S)
-        eta = _project_out(Xa @ w, T)
-        Xa = Xa - np.outer(Xa @ w, w)
+        oblique = Xa @ w
+        Xa = Xa - np.outer(oblique, w)
+        eta = _project_out(oblique, T)
         Y, q = deflate(Y, eta)
         yield w, eta, X.T @ eta / (eta @ eta), q
         T = np.c_[T, eta / norm(eta)]
@@ -724,10 +726,11 @@ def _bidiag2(X: Array, Y: Array, negligible: float) -> Iterator:
         w = w / norm(w)
         if norm(eta := _project_out(X @ w, T)) < 1e-13 * size:
             return
+        p = X.T @ eta / (eta @ eta)
         Y, q = deflate(Y, eta)
-        yield w, eta, X.T @ eta / (eta @ eta), q
+        yield w, eta, p, q
         W, T = np.c_[W, w], np.c_[T, eta / norm(eta)]
-        w = _project_out(X.T @ T[:, -1], W)
+        w = _project_out(p * norm(eta), W)  # Xᵀ times the unit score
 
 
 # %% tags=["hide-input"]

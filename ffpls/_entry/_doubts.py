@@ -75,14 +75,13 @@ def time_zone(one: str | None, other: str | None) -> Iterator[str]:
         )
 
 
-def idle_smoothers(*pairs: tuple[Any, Any]) -> Iterator[str]:
-    """Of smoothers that were given for curves that need none."""
-    for smoother, curves in pairs:
-        if smoother is not None and isinstance(curves, SmoothCurves):
-            yield (
-                f"{curves!r} is already smooth, so {smoother!r} is not used. "
-                "Pass the raw curves, or leave the smoother out."
-            )
+def idle_smoother(smoother: Any, curves: Any) -> Iterator[str]:
+    """Of a smoother that was given for curves that need none."""
+    if smoother is not None and isinstance(curves, SmoothCurves):
+        yield (
+            f"{curves!r} is already smooth, so {smoother!r} is not used. "
+            "Pass the raw curves, or leave the smoother out."
+        )
 
 
 def swings(smooth: SmoothCurves, curves: Curves) -> Iterator[str]:

@@ -171,8 +171,9 @@ class Curves(_Sample):
         self.values = np.array(_checks.table(values, what, allow_nan=True))
         n_points = self.values.shape[1]
         grid = headers if grid is None else grid
-        even = np.linspace(0, 1, n_points)
-        grid, kind = _grids.checked(even if grid is None else grid)
+        if grid is None:
+            grid = np.linspace(0, 1, n_points)
+        grid, kind = _grids.checked(grid)
         what = "The curves have {} points each, but the grid has {}"
         remedy = "Give Curves one row a curve and one grid point a column."
         _checks.same_size(n_points, len(grid), what, remedy)

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ffpls._checks import Array, Domain, are_words, points
+from ffpls import _checks
+from ffpls._checks import Array, Domain
 from ffpls.curves._foreign import as_pandas
 
 DATES = "date (days since 1970)"
@@ -91,8 +92,8 @@ def parse(
 
 def checked(t: Any, domain: Domain | None = None) -> tuple[Array, Any]:
     """`parse`, for a grid that may be plain numbers, and may have a domain."""
-    t, name = parse(t) if are_words(t) else (t, None)
-    return points(t, domain), name
+    t, name = parse(t) if _checks.are_words(t) else (t, None)
+    return _checks.points(t, domain), name
 
 
 def meanings(points: Any, form: Any = None) -> Iterator[tuple[Array, Any]]:

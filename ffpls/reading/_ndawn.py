@@ -135,12 +135,13 @@ def _key(unit: str) -> str:
 
 
 def _metric(values: Any, title: str, unit: str) -> tuple[Any, str | None]:
-    if _key(unit) not in _UNITS:
+    key = _key(unit)
+    if key not in _UNITS:
         _checks.warn(
             f"The unit {unit!r} of {title!r} is not known, so its values "
             "are as in the file. Convert them if they are not metric."
         )
-    metric, factor = _UNITS.get(_key(unit), (unit or None, 1))
+    metric, factor = _UNITS.get(key, (unit or None, 1))
     if factor == 5 / 9 and not re.search(_DIFFERENCE, title):
         values = values - 32
     return values * factor, metric

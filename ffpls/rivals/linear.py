@@ -52,7 +52,7 @@ class MeanCurve(_Regressor):
         self.y_smoother = y_smoother
 
     def _learn(self, X: CurveSet, Y: Any) -> list[str]:
-        doubts = list(_doubts.idle_smoothers((self.y_smoother, Y)))
+        doubts = list(_doubts.idle_smoother(self.y_smoother, Y))
         if self.y_smoother is not None:
             Y, swings = _smoothed(_fitted(self.y_smoother, Y), Y)
             doubts += swings

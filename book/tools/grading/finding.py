@@ -102,23 +102,27 @@ def named_by(system: str, file: File, stems: str) -> re.Match | None:
     return next(filter(None, matches), None)
 
 
+def only_looks_like_canvas(named: list[tuple[re.Match, File]]) -> bool:
+    """Whether these are names such as year_2026_17_1_smoothing."""
+    # All that is in one student's zip was named once.
+    names = {f.parts[: f.parts.index(m.string) + 1] for m, f in named}
+    distinct = {match.group("id", "file") for match, _ in named}
+    students = {match["id"] for match, _ in named}
+    repetitive = len(students) == 1 or 2 * len(distinct) <= len(names)
+    return len(names) > 1 and repetitive
+
+
 def detect(found: list[File], stems: str, expected: str | None) -> str:
     """The expected system, or the one that named most notebooks; or plain."""
     work = [file for file in found if file.may_be_work] or found
     for system in SYSTEMS:
-        named = [(named_by(system, file, stems), file) for file in work]
-        matches = [match for match, _ in named if match]
-        if matches and system == expected:
+        tried = [(named_by(system, file, stems), file) for file in work]
+        named = [(match, file) for match, file in tried if match]
+        if named and system == expected:
             return system
-        # All that is in one student's zip was named once.
-        names = {f.parts[: f.parts.index(m.string) + 1] for m, f in named if m}
-        if system == "canvas" and len(names) > 1:
-            # Names like year_2026_17_1_smoothing only look like Canvas's.
-            distinct = {match.group("id", "file") for match in matches}
-            students = {match["id"] for match in matches}
-            if len(students) == 1 or 2 * len(distinct) <= len(names):
-                continue
-        if matches and 2 * len(matches) >= len(work):
+        if system == "canvas" and only_looks_like_canvas(named):
+            continue
+        if named and 2 * len(named) >= len(work):
             return system
     return "plain"
 
@@ -175,9 +179,9 @@ def plain_owner(parts: tuple[str, ...], stems: str) -> Owner:
     top, inside = parts[0], parts[1:]
     if inside and not top.lower().endswith(".zip"):
         inner = plain_owner(inside, stems)
-        hint = re.sub(REPEAT, "", inner.student, flags=re.I)
-        if inner.student != Path(inside[-1]).stem:  # it is not just a title
-            hint = inner.student
+        hint = inner.student
+        if hint == Path(inside[-1]).stem:  # it may be only a title
+            hint = re.sub(REPEAT, "", hint, flags=re.I)
         return Owner(top, hint=hint if inner.sure else "")
     stem = Path(top).stem
     match = re.match(rf"(.+?)[-_ ]+(?:{stems})(.*)", stem)
@@ -253,10 +257,12 @@ def add_faults(
     known: Assignments,
 ) -> None:
     """Report a student's unreadable files, in their rows or in new ones."""
+    documents = [file.path for file, _, _ in faults if file.may_be_writing]
+    latest = max((owner.attempt for _, owner, _ in faults), default="")
+    unanswered = all(latest > work.attempt for work in theirs)
     for work in theirs:
-        work.documents = [f.path for f, _, _ in faults if f.may_be_writing]
-        latest = max((owner.attempt for _, owner, _ in faults), default="")
-        if latest > max(each.attempt for each in theirs):
+        work.documents = documents
+        if unanswered:
             work.doubts.append(f"the last attempt, {latest}, has no notebook")
     if theirs or any(file.may_be_work for file, _, _ in faults):
         faults = [each for each in faults if each[0].may_be_work]  # not data

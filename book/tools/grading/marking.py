@@ -25,8 +25,7 @@ def errors(cell: NotebookNode) -> list[NotebookNode]:
 
 def score(work: Submission, repaired: Repaired, marks: Marks) -> None:
     """Put each cell's score in its metadata, and the totals in `work`."""
-    row: dict = dict.fromkeys(COLUMNS[2:8], 0.0) | {"new_rows": []}
-    row["keys"] = []
+    row: dict = dict.fromkeys(COLUMNS[2:8], 0.0) | {"new_rows": [], "keys": []}
     failed, unsure = [], []
     for name, cell in named_cells(repaired.notebook).items():
         data = cell.metadata.nbgrader

@@ -7,7 +7,8 @@ known by their labels or, failing that, by their text and their place.
 import ast
 import re
 import warnings
-from collections import Counter, defaultdict
+from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass, field
@@ -320,6 +321,15 @@ def disarm_stubs(result: Repaired) -> None:
         cell.source = "\n".join(lines)
 
 
+def doubt_versions(
+    name: str, code: Sequence[ast.stmt], subject: str, result: Repaired
+) -> None:
+    """Note a name that the code defines in more than one way."""
+    versions = {ast.unparse(each) for each in code if name in binds(each)}
+    if len(versions) > 1:
+        result.doubts.append((subject, f"{name} has several versions"))
+
+
 def trace(function: str, name: str, result: Repaired) -> None:
     """See that a function is defined before its test, if it is anywhere."""
     cells = result.notebook.cells
@@ -336,14 +346,8 @@ def trace(function: str, name: str, result: Repaired) -> None:
         ]
         cells[home].source = "\n".join([cells[home].source, *parts])
         result.notes.append(f"{function} copied up from below its test")
-    versions = {
-        ast.unparse(each)
-        for cell in cells
-        for each in code_of(cell)
-        if function in binds(each)
-    }
-    if len(versions) > 1:
-        result.doubts.append((function, f"{function} has several versions"))
+    code = [each for cell in cells for each in code_of(cell)]
+    doubt_versions(function, code, function, result)
     if found:
         return
     start = max((i for i in range(home) if grade_id(cells[i])), default=0)
@@ -359,14 +363,12 @@ def trace(function: str, name: str, result: Repaired) -> None:
 
 def doubt_helpers(asked: set[str], result: Repaired) -> None:
     """Note each helper that was rewritten, perhaps after it was needed."""
-    versions = defaultdict(set)
-    for cell in result.notebook.cells:
-        for each in code_of(cell) if not is_test(cell) else ():
-            if isinstance(each, DEFINITIONS) and each.name not in asked:
-                versions[each.name].add(ast.unparse(each))
-    for name in versions:
-        if len(versions[name]) > 1:
-            result.doubts.append(("", f"{name} has several versions"))
+    cells = [cell for cell in result.notebook.cells if not is_test(cell)]
+    code = [each for cell in cells for each in code_of(cell)]
+    helpers = [each for each in code if isinstance(each, DEFINITIONS)]
+    for name in dict.fromkeys(helper.name for helper in helpers):
+        if name not in asked:
+            doubt_versions(name, helpers, "", result)
 
 
 def prose(cell: NotebookNode) -> int:
