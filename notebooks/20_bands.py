@@ -157,7 +157,7 @@ def rank(n, level):
 
 
 # %%
-def _limit(xi: Array, level: float) -> float:
+def score_limit(xi, level):
     """A limit that a new score stays within, with probability `level`."""
     k = rank(len(xi), level)
     return np.sort(xi)[k - 1]
@@ -170,7 +170,7 @@ def _limit(xi: Array, level: float) -> float:
 
 # %%
 draws = np.random.default_rng(0).exponential(size=(20_000, 25))
-covered = [row[24] <= _limit(row[:24], 0.9) for row in draws]
+covered = [row[24] <= score_limit(row[:24], 0.9) for row in draws]
 assert np.isclose(np.mean(covered), 23 / 25, atol=0.005)
 
 # %% [markdown]
@@ -231,8 +231,8 @@ sigma = np.maximum(size, 0.1 * size.max())
 
 # %%
 xi = np.max(np.abs(misses(calibration)) / sigma, axis=1)
-half_width = _limit(xi, 0.9) * sigma
-print(f"the band reaches {_limit(xi, 0.9):.2f} σ each way")
+half_width = score_limit(xi, 0.9) * sigma
+print(f"the band reaches {score_limit(xi, 0.9):.2f} σ each way")
 
 # %% [markdown]
 # That is well beyond the 1.645 with which we began: it is the price of holding
@@ -254,7 +254,7 @@ held_out_misses = misses(test)
 @sliders(level_in_per_cent=[50, 60, 70, 75, 80, 85, 90, 95, 97, 99])
 def show_level(level_in_per_cent=90):
     level = level_in_per_cent / 100
-    k, limit = rank(len(xi), level), _limit(xi, level)
+    k, limit = rank(len(xi), level), score_limit(xi, level)
     _, (left, right) = plt.subplots(1, 2, width_ratios=[2, 3])
     left.plot(range(1, len(xi) + 1), np.sort(xi), ".", color="0.5")
     left.axhline(limit, color="C0", ls="--")
@@ -466,7 +466,7 @@ def _limit_by(subject: np.ndarray, xi: Array, level: float) -> float:
 # with 100 new subjects.
 
 # %%
-assert _limit_by(np.arange(len(xi)), xi, 0.9) == _limit(xi, 0.9)
+assert _limit_by(np.arange(len(xi)), xi, 0.9) == score_limit(xi, 0.9)
 
 rng, who = np.random.default_rng(0), np.arange(200) // 5
 inner = FunctionalPLS(12, x_smoother=smoother, y_smoother=smoother)

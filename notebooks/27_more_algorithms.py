@@ -26,7 +26,6 @@
 
 # %% tags=["hide-input"]
 import time
-from functools import partial
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -36,6 +35,7 @@ from numpy.linalg import norm
 from ffpls import BSplineBasis, Smoother, amse, datasets
 from ffpls._algorithms import _bidiag2, _kernel, _nonorthogonal
 from ffpls.escoufier import deflate
+from ffpls.functional import _ALGORITHMS
 from ffpls.model import centre, unwhiten, whiten
 from ffpls.nipals import _collect, nipals
 from ffpls.simpls import simpls
@@ -366,10 +366,10 @@ for h in 1, 2, 3, 4, 5, 8:
 # %%
 algorithms = {
     "NIPALS": nipals,
-    "non-orthogonalised": partial(_collect, _nonorthogonal),
-    "Bidiag2": partial(_collect, _bidiag2),
+    "non-orthogonalised": _ALGORITHMS["nonorthogonal"],
+    "Bidiag2": _ALGORITHMS["bidiag2"],
     "SIMPLS": simpls,
-    "kernel": partial(_collect, _kernel),
+    "kernel": _ALGORITHMS["kernel"],
 }
 
 # %% tags=["nbval-ignore-output"]
